@@ -1,0 +1,98 @@
+using System.Diagnostics;
+using System.Runtime.InteropServices;
+
+namespace MinimaxQP.Interop;
+
+/// <summary>The outcome of looking for one library: it, or the reasons why there is none.</summary>
+internal sealed record BlasSearch(BlasLibrary? Library, string? Reason);
+
+/// <summary>Finds MKL and OpenBLAS, once for the process.</summary>
+internal static class BlasLocator
+{
+    private const string Variable = "MINIMAXQP_BLAS";
+
+    private static readonly Lazy<BlasSearch?> NamedSearch = new(() => Environment.GetEnvironmentVariable(Variable) is { Length: > 0 } path ? Load(path) : null);
+    private static readonly Lazy<BlasSearch> MklSearch = new(() => Find<MklLibrary>(MklNames(), MklFolders()));
+    private static readonly Lazy<BlasSearch> OpenBlasSearch = new(() => Find<OpenBlasLibrary>(OpenBlasNames(), OpenBlasFolders()));
+
+    /// <summary>The library that MINIMAXQP_BLAS names, if it loads.</summary>
+    public static BlasLibrary? Named => NamedSearch.Value?.Library;
+
+    public static BlasSearch Mkl => MklSearch.Value;
+
+    public static BlasSearch OpenBlas => OpenBlasSearch.Value;
+
+    public static BlasSearch Load(string path) =>
+        NativeLibrary.TryLoad(path, out nint handle) ? Identify(handle, path) : new(null, $"{path} could not be loaded");
+
+    private static BlasSearch Find<T>(string[] names, IEnumerable<string> folders)
+        where T : BlasLibrary
+    {
+        if (NamedSearch.Value is { Library: T } named)
+            return named;
+        List<string> reasons = NamedSearch.Value?.Reason is { } failure ? [$"{Variable}: {failure}"] : [];
+        var files = folders.SelectMany(folder => names.Select(name => Path.Combine(folder, name))).Where(File.Exists);
+        foreach (string candidate in files.Concat(names))
+        {
+            // This overload also probes the runtimes/<rid>/native folders of the application's packages.
+            if (!NativeLibrary.TryLoad(candidate, typeof(BlasLocator).Assembly, null, out nint handle))
+                continue;
+            BlasSearch found = Identify(handle, candidate);
+            if (found.Library is T)
+                return found;
+            reasons.Add(found.Reason ?? $"{candidate} is another library");
+        }
+
+        reasons.Add($"no usable {string.Join(" or ", names)} was found");
+        return new(null, string.Join("; ", reasons));
+    }
+
+    private static BlasSearch Identify(nint handle, string path)
+    {
+        if (!BitConverter.IsLittleEndian)
+            return new(null, "native libraries need a little-endian processor");
+        BlasLibrary? library = MklLibrary.Recognises(handle) ? new MklLibrary(handle, path)
+            : OpenBlasLibrary.Recognises(handle) ? new OpenBlasLibrary(handle, path)
+            : null;
+        if (library is null || library.MissingRoutines.Contains("dgemm"))
+            return new(null, $"{path} is neither MKL nor OpenBLAS with the standard Fortran names");
+        if (library is MklLibrary && DispatcherFolder(path) is { } folder
+            && MklInstallation.MissingSibling(folder, Environment.GetEnvironmentVariable, IsLoadable) is { } sibling)
+        {
+            return new(null, $"{path} needs {sibling} beside it");
+        }
+
+        return new(library, null);
+    }
+
+    private static bool IsLoadable(string name) => NativeLibrary.TryLoad(name, typeof(BlasLocator).Assembly, null, out _);
+
+    private static string? DispatcherFolder(string path)
+    {
+        if (!Path.GetFileName(path).Contains("mkl_rt", StringComparison.Ordinal))
+            return null;
+        using var process = Process.GetCurrentProcess();
+        string? loaded = File.Exists(path) ? Path.GetFullPath(path)
+            : process.Modules.Cast<ProcessModule>().FirstOrDefault(module => module.ModuleName.Contains("mkl_rt", StringComparison.Ordinal))?.FileName;
+        return loaded is null ? null : Path.GetDirectoryName(File.ResolveLinkTarget(loaded, returnFinalTarget: true)?.FullName ?? loaded);
+    }
+
+    private static string[] MklNames() =>
+        OperatingSystem.IsWindows() ? ["mkl_rt.3.dll", "mkl_rt.2.dll", "mkl_rt.1.dll", "mkl_rt.dll"]
+        : OperatingSystem.IsMacOS() ? ["libmkl_rt.2.dylib", "libmkl_rt.dylib"]
+        : ["libmkl_rt.so.3", "libmkl_rt.so.2", "libmkl_rt.so.1", "libmkl_rt.so"];
+
+    private static string[] OpenBlasNames() =>
+        OperatingSystem.IsWindows() ? ["libopenblas.dll", "openblas.dll"]
+        : OperatingSystem.IsMacOS() ? ["libopenblas.0.dylib", "libopenblas.dylib"]
+        : ["libopenblas.so.0", "libopenblas.so"];
+
+    private static string[] MklFolders() => Environment.GetEnvironmentVariable("MKLROOT") is { Length: > 0 } root
+        ? [AppContext.BaseDirectory, Path.Combine(root, "lib"), Path.Combine(root, "lib", "intel64"), Path.Combine(root, "bin"), Path.Combine(root, "redist", "intel64")]
+        : [AppContext.BaseDirectory];
+
+    // Homebrew keeps OpenBLAS off the system path.
+    private static string[] OpenBlasFolders() => OperatingSystem.IsMacOS()
+        ? [AppContext.BaseDirectory, "/opt/homebrew/opt/openblas/lib", "/usr/local/opt/openblas/lib"]
+        : [AppContext.BaseDirectory];
+}

@@ -1,0 +1,23 @@
+using System.Runtime.InteropServices;
+
+namespace MinimaxQP.Interop;
+
+/// <summary>Asks Linux for 2 MiB pages, which spare large matrices most page faults and TLB misses.</summary>
+internal static unsafe class HugePages
+{
+    public const int Size = 2 << 20;
+
+    private const int AdviseHugePage = 14;
+
+    private static readonly delegate* unmanaged<void*, nuint, int, int> Madvise =
+        OperatingSystem.IsLinux() && NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "madvise", out nint address)
+            ? (delegate* unmanaged<void*, nuint, int, int>)address
+            : null;
+
+    /// <summary>Only advice: a refusal leaves ordinary pages.</summary>
+    public static void Advise(void* start, long bytes)
+    {
+        if (Madvise != null)
+            Madvise(start, (nuint)bytes, AdviseHugePage);
+    }
+}

@@ -1,0 +1,64 @@
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics.X86;
+
+namespace MinimaxQP.Interop;
+
+/// <summary>
+/// OpenBLAS has one thread count for the whole process. It is held at 1 while any solve uses the library, whatever
+/// their own thread counts, and the host's value returns when the last one ends.
+/// </summary>
+internal sealed unsafe class OpenBlasLibrary(nint handle, string path) : BlasLibrary(handle, path)
+{
+    // Every build has at least 50 work buffers, and each concurrent caller takes one.
+    private static readonly SemaphoreSlim Callers = new(32);
+    private static readonly string[] KernelsWithoutAvx = ["Katmai", "Prescott", "Core2", "Nehalem", "Opteron", "Barcelona"];
+
+    private readonly delegate* unmanaged<int, void> setThreads = (delegate* unmanaged<int, void>)Export(handle, "openblas_set_num_threads");
+    private readonly delegate* unmanaged<int> getThreads = (delegate* unmanaged<int>)Export(handle, "openblas_get_num_threads");
+    private readonly delegate* unmanaged<nint> getConfig = (delegate* unmanaged<nint>)Export(handle, "openblas_get_config");
+    private readonly Lock gate = new();
+    private int users;
+    private int hostThreads;
+
+    public override string Version => Marshal.PtrToStringUTF8(getConfig())!.Trim();
+
+    public int Threads
+    {
+        get => getThreads();
+        set => setThreads(value);
+    }
+
+    /// <summary>An old build that does not know the processor falls back to SSE kernels, several times slower.</summary>
+    public bool MisjudgesProcessor => Avx2.IsSupported && Version.Split(' ').Intersect(KernelsWithoutAvx, StringComparer.OrdinalIgnoreCase).Any();
+
+    public static bool Recognises(nint library) =>
+        Export(library, "openblas_get_config") != 0 && Export(library, "openblas_set_num_threads") != 0 && Export(library, "openblas_get_num_threads") != 0;
+
+    public override void Acquire()
+    {
+        lock (gate)
+        {
+            if (users++ > 0)
+                return;
+            hostThreads = Threads;
+            Threads = 1;
+        }
+    }
+
+    public override void Release()
+    {
+        lock (gate)
+        {
+            if (--users == 0)
+                Threads = hostThreads;
+        }
+    }
+
+    protected override int EnterSerial()
+    {
+        Callers.Wait();
+        return 0;
+    }
+
+    protected override void ExitSerial(int saved) => Callers.Release();
+}
