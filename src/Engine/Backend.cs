@@ -1,0 +1,63 @@
+using MinimaxQP.Interop;
+using MinimaxQP.Kernels;
+using MinimaxQP.Kernels.Managed;
+
+namespace MinimaxQP;
+
+/// <summary>The library that does the dense arithmetic.</summary>
+public enum Backend
+{
+    /// <summary>The first that is installed of MKL, OpenBLAS and Managed; always Managed for a small problem.</summary>
+    Auto,
+
+    /// <summary>Intel MKL.</summary>
+    Mkl,
+
+    /// <summary>OpenBLAS.</summary>
+    OpenBlas,
+
+    /// <summary>The engine's own SIMD kernels, which need nothing installed.</summary>
+    Managed,
+}
+
+/// <summary>What was found of one back end in this process.</summary>
+public sealed class BackendInfo
+{
+    private BackendInfo(Backend backend, bool isAvailable, bool isDefault, string description) =>
+        (Backend, IsAvailable, IsDefault, Description) = (backend, isAvailable, isDefault, description);
+
+    /// <summary>Which back end this is.</summary>
+    public Backend Backend { get; }
+
+    /// <summary>Whether a solve can ask for it.</summary>
+    public bool IsAvailable { get; }
+
+    /// <summary>Whether <see cref="Backend.Auto"/> picks it for a large problem.</summary>
+    public bool IsDefault { get; }
+
+    /// <summary>Its version and location, and why it was passed over if it was.</summary>
+    public string Description { get; }
+
+    /// <summary>Looks for every back end, loading the native libraries that it finds.</summary>
+    public static IReadOnlyList<BackendInfo> Discover()
+    {
+        Backend chosen = KernelChoice.Automatic();
+        string managed = $"{ManagedKernels.WidestBits}-bit SIMD on .NET {Environment.Version}";
+        return [Native(Backend.Mkl, chosen), Native(Backend.OpenBlas, chosen), new(Backend.Managed, true, chosen == Backend.Managed, managed + PassedOver(Backend.Managed, chosen))];
+    }
+
+    private static BackendInfo Native(Backend backend, Backend chosen)
+    {
+        (BlasLibrary? library, string? reason) = KernelChoice.Search(backend);
+        if (library is null)
+            return new(backend, false, false, reason!);
+        string missing = library.MissingRoutines.Any() ? $"; managed code stands in for {string.Join(", ", library.MissingRoutines)}" : "";
+        string passedOver = backend != chosen && library is OpenBlasLibrary { MisjudgesProcessor: true }
+            ? "; passed over because it runs SSE kernels on a newer processor (set OPENBLAS_CORETYPE)"
+            : PassedOver(backend, chosen);
+        return new(backend, true, backend == chosen, $"{library.Version}, from {library.Path}{missing}{passedOver}");
+    }
+
+    private static string PassedOver(Backend backend, Backend chosen) =>
+        backend == chosen ? "" : $"; passed over because {chosen} {(BlasLocator.Named is null ? "comes first" : "is named by MINIMAXQP_BLAS")}";
+}

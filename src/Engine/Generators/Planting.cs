@@ -1,0 +1,79 @@
+using MinimaxQP.Kernels;
+
+namespace MinimaxQP.Generators;
+
+/// <summary>Draws a point and its multipliers, and chooses the linear terms and sides that make them the solution.</summary>
+internal static class Planting
+{
+    public static PlantedProblem Plant(ProblemGenerator recipe, RandomBlocks blocks)
+    {
+        (int nx, int ny, int m, int rows) = (recipe.Nx, recipe.Ny, recipe.Rows, recipe.Rows + recipe.XRows);
+        ref SeededRandom random = ref blocks.Random;
+        bool[] active = random.Choose(recipe.Active, m);
+        blocks.Draw(active);
+        active = [.. active, .. random.Choose(recipe.XActive, recipe.XRows + (recipe.XBox ? nx : 0))];
+
+        Vec z = blocks.Arena.Vector(nx + ny), u = blocks.Arena.Vector(rows), h = blocks.Arena.Vector(rows), c = blocks.Arena.Vector(nx + ny);
+        Vec x = z.First(nx), y = z.From(nx);
+        random.Fill(z.Span, -5, 5);
+        for (int i = 0; i < rows; i++)
+            (u[i], h[i]) = !active[i] ? (0, random.Between(-1, 0)) : (i < m ? random.Between(-30, 0) : random.Between(0, 30), 0.0);
+        var onBounds = new double[nx];
+        (double[]? xLower, double[]? xUpper) = recipe.XBox ? DrawBox(x, active.AsSpan(rows), onBounds, ref random) : (null, null);
+
+        Dense dense = blocks.Dense;
+        dense.Multiply(-1, blocks.A.Values, x, h);
+        dense.Multiply(-1, blocks.B.Values, y, h);
+        c.Clear();
+        dense.Multiply(-1, blocks.G11.Values, x, c);
+        dense.Multiply(-1, blocks.G12.Values, y, c);
+        dense.MultiplyTransposed(-1, blocks.G12.Values, x, c.From(nx));
+        dense.Multiply(-1, blocks.G22.Values, y, c.From(nx));
+        double quadratic = -dense.Dot(c, z) / 2;
+        dense.MultiplyTransposed(-1, blocks.A.Values, u, c);
+        dense.MultiplyTransposed(-1, blocks.B.Values, u, c.From(nx));
+        for (int j = 0; j < nx; j++)
+            c[j] -= onBounds[j];
+
+        var problem = new Problem
+        {
+            G11 = blocks.G11.View,
+            G12 = blocks.G12.View,
+            G22 = blocks.G22.View,
+            A = blocks.A.View,
+            B = blocks.B.View,
+            Cx = c.Span[..nx].ToArray(),
+            Cy = c.Span[nx..].ToArray(),
+            H = h.Span.ToArray(),
+            XLower = xLower,
+            XUpper = xUpper,
+        };
+        var solution = new Result
+        {
+            Status = SolveStatus.Optimal,
+            Scope = recipe.Type == ProblemType.Type2 ? Scope.Global : Scope.Local,
+            Message = "The planted solution.",
+            Objective = quadratic + dense.Dot(c, z),
+            X = x.Span.ToArray(),
+            Y = y.Span.ToArray(),
+            Multipliers = new() { Rows = u.Span.ToArray(), X = onBounds, Y = new double[ny] },
+        };
+        foreach (int row in Enumerable.Range(0, rows).Where(row => active[row]))
+            solution.Active.Add(row);
+        return new(problem, solution);
+    }
+
+    // Each side is r(0, 1) away, like an inactive row; an active entry has one of its sides, at random, moved onto it.
+    private static (double[] Lower, double[] Upper) DrawBox(Vec x, ReadOnlySpan<bool> active, double[] multipliers, ref SeededRandom random)
+    {
+        double[] lower = new double[x.Length], upper = new double[x.Length];
+        for (int j = 0; j < x.Length; j++)
+        {
+            multipliers[j] = active[j] ? random.Between(-30, 30) : 0;
+            lower[j] = x[j] - (multipliers[j] < 0 ? 0 : random.Between(0, 1));
+            upper[j] = x[j] + (multipliers[j] > 0 ? 0 : random.Between(0, 1));
+        }
+
+        return (lower, upper);
+    }
+}

@@ -1,0 +1,194 @@
+using System.Buffers;
+using MinimaxQP.Kernels;
+using MinimaxQP.Kernels.Managed;
+using MinimaxQP.Memory;
+
+namespace MinimaxQP.Generators;
+
+/// <summary>The matrices of a random problem, in the notation of the saddle factor: −G22 = LLᵀ and V = L⁻¹G12ᵀ.</summary>
+internal sealed class RandomBlocks : IDisposable
+{
+    // How strongly Type 2's rows lean on x; any value up to 1 keeps Q semidefinite.
+    private const double Theta = 0.1;
+
+    private readonly ProblemGenerator recipe;
+    private readonly Arena arena = new(SystemMemory.Total);
+    private readonly List<MemoryHandle> pins = [];
+    private readonly int nx, ny, m;
+    private SeededRandom random;
+
+    public RandomBlocks(ProblemGenerator recipe, CancellationToken token)
+    {
+        (this.recipe, nx, ny, m, random) = (recipe, recipe.Nx, recipe.Ny, recipe.Rows, new SeededRandom(recipe.Seed));
+        double n = (double)nx + ny, rows = (double)m + recipe.XRows;
+        arena.Require(8 * ((double)nx * nx + 2.0 * nx * ny + (double)ny * ny + rows * (n + 8)) + Panels.TriangleBytes(nx) + Panels.TriangleBytes(ny));
+        if (Math.Max(Math.Max(nx, ny), rows) * Math.Max(nx, ny) > Array.MaxLength)
+            throw new ArgumentException($"A generated block may have at most {Array.MaxLength} entries.");
+
+        // The managed kernels, so that no installed library changes the rounding.
+        Dense = new Dense(ManagedKernels.Widest, Environment.ProcessorCount);
+        Dense.Begin(new Watch(0, null, token));
+    }
+
+    public Dense Dense { get; }
+
+    public Arena Arena => arena;
+
+    public ref SeededRandom Random => ref random;
+
+    public (MatrixView View, Matrix Values) G11, G12, G22, A, B;
+
+    public void Draw(bool[] active)
+    {
+        (G11, G12, G22) = (Allocate(nx, nx), Allocate(nx, ny), Allocate(ny, ny));
+        (A, B) = (Allocate(m + recipe.XRows, nx), Allocate(m + recipe.XRows, ny));
+        DrawDominant(G22.Values, -1);
+        DrawUniform(G12.Values, nx);
+        DrawDominant(G11.Values, 1);
+        DrawUniform(B.Values, m);
+        if (recipe.Type == ProblemType.Type1)
+            DrawUnitRows();
+        if (nx > 0 && ny > 0)
+            Couple(active);
+        if (recipe.XRows > 0)
+            DrawUniform(A.Values.RowRange(m, recipe.XRows), recipe.XRows);
+    }
+
+    public void Dispose()
+    {
+        Dense.End();
+        pins.ForEach(pin => pin.Dispose());
+        arena.Dispose();
+    }
+
+    private (MatrixView, Matrix) Allocate(int rows, int columns)
+    {
+        var view = new MatrixView(new double[(long)rows * columns], rows, columns);
+        Matrix values = view.Pin(out MemoryHandle pin);
+        pins.Add(pin);
+        return (view, values);
+    }
+
+    private void DrawUniform(in Matrix matrix, int rows)
+    {
+        for (int i = 0; i < Math.Min(rows, matrix.Rows); i++)
+        {
+            Dense.Watch.Check();
+            random.Fill(matrix.Row(i).Span, -1, 1);
+        }
+    }
+
+    private void DrawDominant(in Matrix matrix, int sign)
+    {
+        for (int i = 0; i < matrix.Rows; i++)
+        {
+            Dense.Watch.Check();
+            random.Fill(matrix.Row(i).Span[..i], -1, 1);
+        }
+
+        Mirror(matrix);
+        for (int i = 0; i < matrix.Rows; i++)
+        {
+            double others = 0;
+            foreach (double entry in matrix.Row(i).Span)
+                others += Math.Abs(entry);
+            matrix[i, i] = sign * (others + random.Between(0, 1) + 1);
+        }
+    }
+
+    private void Mirror(in Matrix matrix)
+    {
+        const int Side = 64;
+        for (int start = 0; start < matrix.Rows; start += Side)
+        {
+            Dense.Watch.Check();
+            int height = Math.Min(Side, matrix.Rows - start);
+            Dense.Transpose(matrix.Block(start, 0, height, start), matrix.Block(0, start, start, height));
+            for (int i = start; i < start + height; i++)
+            {
+                for (int j = start; j < i; j++)
+                    matrix[j, i] = matrix[i, j];
+            }
+        }
+    }
+
+    private void DrawUnitRows()
+    {
+        DrawUniform(A.Values, m);
+        for (int i = 0; i < m; i++)
+        {
+            Vec a = nx > 0 ? A.Values.Row(i) : default, b = B.Values.Row(i);
+            double scale = 1 / double.Hypot(Dense.Norm(a), Dense.Norm(b));
+            Dense.Scale(scale, a, a);
+            Dense.Scale(scale, b, b);
+        }
+    }
+
+    // G11 comes in holding the paper's Γ, and leaves as Γ − VᵀV, plus a term for the active rows in Type 1.
+    private void Couple(bool[] active)
+    {
+        Triangle l = Factor(-1, G22.Values);
+        Triangle? c = recipe.Type == ProblemType.Type2 ? Factor(1, G11.Values) : null;
+        Matrix vTransposed = arena.Matrix(nx, ny);
+        Dense.Copy(1, G12.Values, vTransposed);
+        l.SolveRows(vTransposed);
+        Dense.Syrk(-1, vTransposed, G11.Values);
+        if (c is null)
+            CurveOnActiveRows(l, vTransposed, active);
+        else
+            LeanOnX(l, c, vTransposed);
+        Mirror(G11.Values);
+    }
+
+    // A = BL⁻ᵀ(θ·PCᵀ − V), where P has ones on its diagonal. Then each row's ã is θ·Pᵀb̃.
+    private void LeanOnX(Triangle l, Triangle c, in Matrix vTransposed)
+    {
+        for (int i = 0; i < nx; i++)
+            Dense.Axpy(-Theta, c.Row(i).First(Math.Min(i + 1, ny)), vTransposed.Row(i));
+        Matrix scratch = arena.Matrix(Math.Min(m, Panels.Height), ny);
+        for (int start = 0, count; start < m; start += count)
+        {
+            Matrix whitened = scratch.RowRange(0, count = Panels.Run(start, m));
+            Dense.Copy(1, B.Values.RowRange(start, count), whitened);
+            l.SolveRows(whitened);
+            Dense.Gemm(-1, whitened, vTransposed, transposeB: true, A.Values.RowRange(start, count));
+        }
+    }
+
+    // The paper's G11, with its KKT inverse expanded: the term is Wᵀ(B̃B̃ᵀ)⁻¹W, for B̃ = BL⁻ᵀ and W = A + B̃V.
+    private void CurveOnActiveRows(Triangle l, in Matrix vTransposed, bool[] active)
+    {
+        int count = recipe.Active;
+        if (count == 0)
+            return;
+        Matrix whitened = arena.Matrix(count, ny), wTransposed = arena.Matrix(nx, count), gram = arena.Matrix(count, count);
+        for (int row = 0, k = 0; row < m; row++)
+        {
+            if (!active[row])
+                continue;
+            B.Values.Row(row).CopyTo(whitened.Row(k));
+            Dense.Transpose(A.Values.RowRange(row, 1), wTransposed.ColumnRange(k++, 1));
+        }
+
+        l.SolveRows(whitened);
+        Dense.Gemm(1, vTransposed, whitened, transposeB: true, wTransposed);
+        gram.Clear();
+        Dense.Syrk(1, whitened, gram);
+        Factor(1, gram).SolveRows(wTransposed);
+        Dense.Syrk(1, wTransposed, G11.Values);
+    }
+
+    private Triangle Factor(int sign, in Matrix matrix)
+    {
+        var factor = new Triangle(Dense, arena, matrix.Rows);
+        for (int start = 0, count; start < matrix.Rows; start += count)
+        {
+            count = Panels.Run(start, matrix.Rows);
+            Dense.Copy(sign, matrix.Block(start, 0, count, start + count), factor.Rows(start, count));
+            if (factor.FactorPanel(start, count) < count)
+                throw new ArgumentException($"Seed {recipe.Seed} draws dependent active rows; try another.");
+        }
+
+        return factor;
+    }
+}

@@ -1,0 +1,245 @@
+using MinimaxQP.Kernels.Managed;
+using MinimaxQP.Memory;
+
+namespace MinimaxQP.Kernels;
+
+/// <summary>Multiplications + divisions + 10 × square roots, the paper's measure of work.</summary>
+internal sealed class OperationCount
+{
+    public double Total { get; private set; }
+
+    public void Add(double operations) => Total += operations;
+}
+
+/// <summary>
+/// The dense operations of one solver. A large one is cut into parts for the threads, each part short enough for a
+/// cancellation to be seen soon; a small one goes straight to the back end.
+/// </summary>
+internal sealed class Dense(SerialKernels kernels, int threads)
+{
+    // In multiplications: the least that repays a second thread, and the most in one part.
+    private const long SharedProduct = 1 << 20, LongestProduct = 1 << 30;
+
+    // The same, in entries read, for work that runs at memory speed.
+    private const long SharedPass = 1 << 16, LongestPass = 1 << 26;
+
+    private const int TileColumns = 24, Line = 8;
+
+    private readonly VectorKernels vectors = VectorKernels.Widest;
+    private Team? team;
+
+    public SerialKernels Kernels => kernels;
+
+    public int Threads => threads;
+
+    public Watch Watch { get; set; }
+
+    /// <summary>Set only by the benchmark harness.</summary>
+    public OperationCount? Operations { get; init; }
+
+    /// <summary>Opens a run of operations, which <see cref="End"/> must close.</summary>
+    public void Begin(Watch watch)
+    {
+        Watch = watch;
+        kernels.Acquire();
+    }
+
+    public void End()
+    {
+        team?.Dismiss();
+        kernels.Release();
+    }
+
+    public double Dot(Vec x, Vec y)
+    {
+        Operations?.Add(x.Length);
+        return x.Length == 0 ? 0 : vectors.Dot(x, y);
+    }
+
+    public double Norm(Vec x) => Math.Sqrt(Dot(x, x));
+
+    /// <summary>The largest magnitude, or NaN if an entry is not finite.</summary>
+    public double MaxAbs(Vec x) => vectors.MaxAbs(x);
+
+    /// <summary>y += alpha·x.</summary>
+    public void Axpy(double alpha, Vec x, Vec y)
+    {
+        Operations?.Add(x.Length);
+        if (x.Length > 0)
+            vectors.Axpy(alpha, x, y);
+    }
+
+    /// <summary>y = alpha·x.</summary>
+    public void Scale(double alpha, Vec x, Vec y)
+    {
+        Operations?.Add(Math.Abs(alpha) == 1 ? 0 : x.Length);
+        if (x.Length > 0)
+            vectors.Scale(alpha, x, y);
+    }
+
+    public void Rotate(Vec x, Vec y, double c, double s)
+    {
+        Operations?.Add(4.0 * x.Length);
+        kernels.Rot(x, y.First(x.Length), c, s);
+    }
+
+    /// <inheritdoc cref="RotationSweep{TLanes, TVector}.Apply"/>
+    public void Sweep(in Matrix rows, Vec carry, Vec cosines, Vec sines, double sign)
+    {
+        Operations?.Add(4.0 * rows.Size);
+        if (!rows.IsEmpty)
+            vectors.Sweep(rows, carry, cosines, sines, sign);
+    }
+
+    public void Transpose(in Matrix source, in Matrix target) => vectors.Transpose(source, target.Block(0, 0, source.Columns, source.Rows));
+
+    /// <summary>target = ±source.</summary>
+    public void Copy(double sign, in Matrix source, in Matrix target)
+    {
+        Cut rows = CutPass(source, source.Rows);
+        if (!source.IsEmpty)
+            Run(new CopyJob(sign, source, target, rows), rows.Count);
+    }
+
+    /// <summary>y += alpha·a·x.</summary>
+    public void Multiply(double alpha, in Matrix a, Vec x, Vec y) => Gemv(alpha, a, transpose: false, x.First(a.Columns), y.First(a.Rows));
+
+    /// <summary>y += alpha·aᵀ·x.</summary>
+    public void MultiplyTransposed(double alpha, in Matrix a, Vec x, Vec y) => Gemv(alpha, a, transpose: true, x.First(a.Rows), y.First(a.Columns));
+
+    /// <inheritdoc cref="Inspection{TLanes, TVector}.MeasuredProduct"/>
+    public void MeasuredProduct(in Matrix a, bool transpose, Vec x, Vec sum, Vec magnitude, Vec filter = default)
+    {
+        if (a.IsEmpty)
+            return;
+        Operations?.Add((double)a.Columns * (a.Rows - filter.Span.Count(0)));
+        (int inputs, int length) = transpose ? (a.Rows, a.Columns) : (a.Columns, a.Rows);
+        if (a.Size < SharedPass)
+        {
+            vectors.MeasuredProduct(a, transpose, x.First(inputs), filter, sum.First(length), magnitude.First(length));
+            return;
+        }
+
+        Cut outputs = transpose ? CutColumns(a) : CutPass(a, a.Rows);
+        Run(new MeasuredProductJob(a, transpose, x.First(inputs), filter, sum, magnitude, outputs), outputs.Count);
+    }
+
+    /// <inheritdoc cref="Inspection{TLanes, TVector}.RowNorms"/>
+    public void RowNorms(in Matrix a, Vec norms)
+    {
+        Operations?.Add(a.Size + 10.0 * a.Rows);
+        Cut rows = CutPass(a, a.Rows);
+        Run(new RowNormsJob(a, norms, rows), rows.Count);
+    }
+
+    /// <summary>The largest entry of a square matrix and its largest difference from its transpose; NaN if not finite.</summary>
+    public unsafe (double Largest, double Difference) CompareWithMirror(in Matrix a)
+    {
+        if (a.Size < SharedPass)
+            return vectors.CompareWithMirror(a, 0, a.Rows);
+        const int Pieces = 64;
+        var rows = new Cut(a.Rows, Pieces, 64);
+        double* results = stackalloc double[2 * Pieces];
+        Vec largest = new(results, rows.Count), difference = new(results + Pieces, rows.Count);
+        Run(new MirrorJob(a, largest, difference, rows), rows.Count);
+        return (MaxAbs(largest), MaxAbs(difference));
+    }
+
+    /// <inheritdoc cref="SerialKernels.Gemm"/>
+    public void Gemm(double alpha, in Matrix a, in Matrix b, bool transposeB, in Matrix c)
+    {
+        long work = c.Size * a.Columns;
+        if (work == 0)
+            return;
+        Bounds.Check(0, a.Columns, transposeB ? b.Columns : b.Rows);
+        Operations?.Add(work);
+
+        // Threads take different columns where they can, as then none of them packs the same part of b.
+        int sharers = Sharers(work);
+        long columnPieces = Math.Min(RoundUp((c.Columns + Panels.Height - 1) / Panels.Height, sharers), Math.Max(1, c.Columns / (4 * TileColumns)));
+        var columns = new Cut(c.Columns, columnPieces, TileColumns);
+        long rowPieces = (work / columns.Count + LongestProduct - 1) / LongestProduct;
+        if (columns.Count % sharers != 0)
+            rowPieces = columns.Count < sharers ? RoundUp(rowPieces, (sharers + columns.Count - 1) / columns.Count) : rowPieces;
+        var rows = new Cut(c.Rows, rowPieces, Line);
+        Run(new GemmJob(alpha, a, b, transposeB, c, rows, columns), rows.Count * columns.Count);
+    }
+
+    /// <inheritdoc cref="SerialKernels.Syrk"/>
+    public void Syrk(double alpha, in Matrix a, in Matrix c)
+    {
+        long work = (c.Size + c.Rows) / 2 * a.Columns;
+        if (work == 0)
+            return;
+        Operations?.Add(work);
+        int sharers = Sharers(work), pieces = Math.Max((int)Math.Ceiling(Math.Sqrt(2.0 * sharers - 1)), (int)Math.Ceiling(Math.Sqrt(2.0 * work / LongestProduct)));
+        var tiles = new Cut(c.Rows, pieces, TileColumns);
+        Run(new SyrkJob(alpha, a, c, tiles), tiles.Count * (tiles.Count + 1) / 2);
+    }
+
+    /// <inheritdoc cref="SerialKernels.Trsm"/>
+    public void Trsm(in Matrix l, in Matrix x)
+    {
+        long work = (l.Size + l.Rows) / 2 * x.Rows;
+        if (work == 0)
+            return;
+        Operations?.Add(work);
+        var rows = new Cut(x.Rows, RoundUp((work + LongestProduct - 1) / LongestProduct, Sharers(work)), TileColumns);
+        Run(new TrsmJob(l, x.ColumnRange(0, l.Rows), rows), rows.Count);
+    }
+
+    /// <inheritdoc cref="SerialKernels.Potrf"/>
+    public int Potrf(in Matrix a)
+    {
+        Operations?.Add(a.Rows * ((a.Rows + 1.0) * (a.Rows + 2) / 6 + 10));
+        return kernels.Potrf(a);
+    }
+
+    /// <inheritdoc cref="SerialKernels.Trsv"/>
+    public void Trsv(in Matrix l, bool transpose, Vec x)
+    {
+        Operations?.Add((l.Size + l.Rows) / 2);
+        kernels.Trsv(l, transpose, x.First(l.Rows));
+    }
+
+    private static long RoundUp(long value, int multiple) => (value + multiple - 1) / multiple * multiple;
+
+    private int Sharers(long multiplications) => (int)Math.Clamp(2 * multiplications / SharedProduct, 1, threads);
+
+    private int PassSharers(in Matrix a) => (int)Math.Clamp(2 * a.Size / SharedPass, 1, threads);
+
+    private Cut CutPass(in Matrix a, int length) => new(length, Math.Max(a.Size / LongestPass, a.Size > 16 * SharedPass ? 4 * threads : PassSharers(a)), Line);
+
+    // Long runs of each row keep the hardware prefetcher ahead.
+    private Cut CutColumns(in Matrix a) => new(a.Columns, RoundUp(a.Size / LongestPass + 1, PassSharers(a)), Line);
+
+    private void Gemv(double alpha, in Matrix a, bool transpose, Vec x, Vec y)
+    {
+        Operations?.Add(a.Size);
+        if (a.Size >= SharedPass)
+        {
+            Cut outputs = transpose ? CutColumns(a) : CutPass(a, a.Rows);
+            Run(new GemvJob(alpha, a, transpose, x, y, outputs), outputs.Count);
+        }
+        else if (!a.IsEmpty)
+        {
+            kernels.Gemv(alpha, a, transpose, x, y);
+        }
+    }
+
+    private void Run<TJob>(TJob job, int parts)
+        where TJob : unmanaged, IJob
+    {
+        if (parts > 1 && threads > 1)
+        {
+            (team ??= new Team(this)).Run(job, parts);
+        }
+        else
+        {
+            for (int part = 0; part < parts && !Watch.Expired; part++)
+                job.Run(kernels, part);
+        }
+
+        Watch.Check();
+    }
+}

@@ -1,0 +1,106 @@
+using MinimaxQP.Kernels.Managed;
+using MinimaxQP.Memory;
+
+namespace MinimaxQP.Kernels;
+
+/// <summary>A length cut into equal pieces. The cut depends only on sizes and the thread count, so results repeat.</summary>
+internal readonly struct Cut
+{
+    private readonly int length, step;
+
+    public Cut(int length, long pieces, int multiple)
+    {
+        this.length = length;
+        step = pieces == 1 ? length : Math.Max(1, (int)(((length + pieces - 1) / pieces + multiple - 1) / multiple)) * multiple;
+        Count = pieces == 1 ? 1 : (length + step - 1) / step;
+    }
+
+    public int Count { get; }
+
+    public (int Start, int Length) this[int piece] => (piece * step, Math.Min(step, length - piece * step));
+}
+
+internal readonly struct GemmJob(double alpha, Matrix a, Matrix b, bool transposeB, Matrix c, Cut rows, Cut columns) : IJob
+{
+    public void Run(SerialKernels kernels, int part)
+    {
+        (int i, int height) = rows[part / columns.Count];
+        (int j, int width) = columns[part % columns.Count];
+        kernels.Gemm(alpha, a.RowRange(i, height), transposeB ? b.RowRange(j, width) : b.ColumnRange(j, width), transposeB, c.Block(i, j, height, width));
+    }
+}
+
+/// <summary>The square tiles below the diagonal come first, since each costs as much as two on it.</summary>
+internal readonly struct SyrkJob(double alpha, Matrix a, Matrix c, Cut tiles) : IJob
+{
+    public void Run(SerialKernels kernels, int part)
+    {
+        int row = 1;
+        for (; row < tiles.Count && part >= row; row++)
+            part -= row;
+        (int j, int width) = tiles[part];
+        if (row == tiles.Count)
+        {
+            kernels.Syrk(alpha, a.RowRange(j, width), c.Block(j, j, width, width));
+            return;
+        }
+
+        (int i, int height) = tiles[row];
+        kernels.Gemm(alpha, a.RowRange(i, height), a.RowRange(j, width), transposeB: true, c.Block(i, j, height, width));
+    }
+}
+
+internal readonly struct TrsmJob(Matrix l, Matrix x, Cut rows) : IJob
+{
+    public void Run(SerialKernels kernels, int part) => kernels.Trsm(l, x.RowRange(rows[part].Start, rows[part].Length));
+}
+
+internal readonly struct GemvJob(double alpha, Matrix a, bool transpose, Vec x, Vec y, Cut outputs) : IJob
+{
+    public void Run(SerialKernels kernels, int part)
+    {
+        (int start, int count) = outputs[part];
+        kernels.Gemv(alpha, transpose ? a.ColumnRange(start, count) : a.RowRange(start, count), transpose, x, y.Part(start, count));
+    }
+}
+
+internal readonly struct MeasuredProductJob(Matrix a, bool transpose, Vec x, Vec filter, Vec sum, Vec magnitude, Cut outputs) : IJob
+{
+    public void Run(SerialKernels kernels, int part)
+    {
+        (int start, int count) = outputs[part];
+        Matrix piece = transpose ? a.ColumnRange(start, count) : a.RowRange(start, count);
+        Vec rowFilter = transpose || filter.Length == 0 ? filter : filter.Part(start, count);
+        VectorKernels.Widest.MeasuredProduct(piece, transpose, x, rowFilter, sum.Part(start, count), magnitude.Part(start, count));
+    }
+}
+
+internal readonly struct RowNormsJob(Matrix a, Vec norms, Cut rows) : IJob
+{
+    public void Run(SerialKernels kernels, int part)
+    {
+        (int start, int count) = rows[part];
+        VectorKernels.Widest.RowNorms(a.RowRange(start, count), norms.Part(start, count));
+    }
+}
+
+/// <summary>The lowest rows are the longest, and go first.</summary>
+internal readonly struct MirrorJob(Matrix a, Vec largest, Vec difference, Cut rows) : IJob
+{
+    public void Run(SerialKernels kernels, int part)
+    {
+        (int start, int count) = rows[rows.Count - 1 - part];
+        (largest[part], difference[part]) = VectorKernels.Widest.CompareWithMirror(a, start, count);
+    }
+}
+
+internal readonly struct CopyJob(double alpha, Matrix source, Matrix target, Cut rows) : IJob
+{
+    public void Run(SerialKernels kernels, int part)
+    {
+        (int start, int count) = rows[part];
+        VectorKernels vectors = VectorKernels.Widest;
+        for (int i = start; i < start + count; i++)
+            vectors.Scale(alpha, source.Row(i), target.Row(i));
+    }
+}

@@ -1,0 +1,71 @@
+using System.Runtime.CompilerServices;
+using MinimaxQP.Kernels.Simd;
+using MinimaxQP.Memory;
+
+namespace MinimaxQP.Kernels.Managed;
+
+/// <summary>The cache-blocked product: a block of b is packed into the second-level cache, and the rows of a stream past it.</summary>
+internal static unsafe class MatrixProduct<TLanes, TVector>
+    where TLanes : struct, ILanes<TVector>
+    where TVector : unmanaged
+{
+    private static int TileRows => RegisterTile<TLanes, TVector>.Rows;
+
+    private static int TileColumns => RegisterTile<TLanes, TVector>.Columns;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Add(double alpha, in Matrix a, in Matrix b, bool transposeB, in Matrix c, bool lowerOnly)
+    {
+        if (c.IsEmpty || a.IsEmpty)
+            return;
+        double* packed = PackBuffer.OfThisThread;
+        int depthStep = EvenStep(a.Columns, PackBuffer.Depth, 8), widthStep = EvenStep(c.Columns, PackBuffer.Width, TileColumns);
+        for (int j = 0; j < c.Columns; j += widthStep)
+        {
+            int width = Math.Min(widthStep, c.Columns - j), top = lowerOnly ? j : 0;
+            for (int p = 0; p < a.Columns; p += depthStep)
+            {
+                int depth = Math.Min(depthStep, a.Columns - p);
+                Pack(transposeB ? b.Block(j, p, width, depth) : b.Block(p, j, depth, width), transposeB, packed);
+                AddBlock(alpha, a.Block(top, p, c.Rows - top, depth), packed, c.Block(top, j, c.Rows - top, width), lowerOnly);
+            }
+        }
+    }
+
+    // Equal blocks, so that the last is not a sliver.
+    private static int EvenStep(int length, int largest, int multiple)
+    {
+        int blocks = (length + largest - 1) / largest;
+        return ((length + blocks - 1) / blocks + multiple - 1) / multiple * multiple;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Pack(in Matrix block, bool transposed, double* packed)
+    {
+        (int width, int depth) = transposed ? (block.Rows, block.Columns) : (block.Columns, block.Rows);
+        for (int j = 0; j < width; j += TileColumns)
+        {
+            int count = Math.Min(TileColumns, width - j);
+            if (transposed)
+                Strip<TLanes, TVector>.PackTransposed(block.RowRange(j, count), packed + j * depth);
+            else
+                Strip<TLanes, TVector>.Pack(block.ColumnRange(j, count), packed + j * depth);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void AddBlock(double alpha, in Matrix a, double* packed, in Matrix c, bool lowerOnly)
+    {
+        for (int i = 0; i < c.Rows; i += TileRows)
+        {
+            int height = Math.Min(TileRows, c.Rows - i), end = lowerOnly ? Math.Min(c.Columns, i + height) : c.Columns;
+            Matrix rows = a.RowRange(i, height);
+            for (int j = 0, tile = 0; j < end; j += TileColumns, tile++)
+            {
+                // Each tile fetches one of the next rows of a.
+                double* ahead = rows.Data + (TileRows + Math.Min(tile, TileRows - 1)) * a.Stride;
+                RegisterTile<TLanes, TVector>.Add(alpha, rows, packed + j * a.Columns, c.Block(i, j, height, Math.Min(TileColumns, c.Columns - j)), ahead);
+            }
+        }
+    }
+}

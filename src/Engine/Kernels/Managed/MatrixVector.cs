@@ -1,0 +1,91 @@
+using System.Runtime.CompilerServices;
+using MinimaxQP.Kernels.Simd;
+using MinimaxQP.Memory;
+
+namespace MinimaxQP.Kernels.Managed;
+
+/// <summary>Matrix-vector products, four rows at a time, so that each load of the vector serves four.</summary>
+internal static unsafe class MatrixVector<TLanes, TVector>
+    where TLanes : struct, ILanes<TVector>
+    where TVector : unmanaged
+{
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Add(double alpha, in Matrix a, Vec x, Vec y)
+    {
+        int i = 0;
+        for (; i + 4 <= a.Rows; i += 4)
+        {
+            Dot4(a.Data + i * a.Stride, a.Stride, x.Data, a.Columns, out double s0, out double s1, out double s2, out double s3);
+            y.Data[i] += alpha * s0;
+            y.Data[i + 1] += alpha * s1;
+            y.Data[i + 2] += alpha * s2;
+            y.Data[i + 3] += alpha * s3;
+        }
+
+        for (; i < a.Rows; i++)
+            y.Data[i] += alpha * VectorLoops<TLanes, TVector>.Dot(a.Row(i), x);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void AddTransposed(double alpha, in Matrix a, Vec x, Vec y)
+    {
+        int i = 0;
+        for (double* w = x.Data; i + 4 <= a.Rows; i += 4, w += 4)
+            Axpy4(a.Data + i * a.Stride, a.Stride, alpha * w[0], alpha * w[1], alpha * w[2], alpha * w[3], y.First(a.Columns));
+        for (; i < a.Rows; i++)
+            VectorLoops<TLanes, TVector>.Axpy(alpha * x.Data[i], a.Row(i), y);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Dot4(double* r0, long stride, double* x, int length, out double s0, out double s1, out double s2, out double s3)
+    {
+        double* r1 = r0 + stride, r2 = r1 + stride, r3 = r2 + stride;
+        TVector t0 = default, t1 = default, t2 = default, t3 = default;
+        nint j = 0;
+        for (nint end = length - TLanes.Count; j <= end; j += TLanes.Count)
+        {
+            TVector v = TLanes.Load(x + j);
+            t0 = TLanes.MultiplyAdd(TLanes.Load(r0 + j), v, t0);
+            t1 = TLanes.MultiplyAdd(TLanes.Load(r1 + j), v, t1);
+            t2 = TLanes.MultiplyAdd(TLanes.Load(r2 + j), v, t2);
+            t3 = TLanes.MultiplyAdd(TLanes.Load(r3 + j), v, t3);
+        }
+
+        if (length - (int)j is > 0 and var rest)
+        {
+            TVector v = TLanes.LoadFirst(x + j, rest);
+            t0 = TLanes.MultiplyAdd(TLanes.LoadFirst(r0 + j, rest), v, t0);
+            t1 = TLanes.MultiplyAdd(TLanes.LoadFirst(r1 + j, rest), v, t1);
+            t2 = TLanes.MultiplyAdd(TLanes.LoadFirst(r2 + j, rest), v, t2);
+            t3 = TLanes.MultiplyAdd(TLanes.LoadFirst(r3 + j, rest), v, t3);
+        }
+
+        s0 = TLanes.Sum(t0);
+        s1 = TLanes.Sum(t1);
+        s2 = TLanes.Sum(t2);
+        s3 = TLanes.Sum(t3);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Axpy4(double* r0, long stride, double w0, double w1, double w2, double w3, Vec y)
+    {
+        double* r1 = r0 + stride, r2 = r1 + stride, r3 = r2 + stride, sum = y.Data;
+        TVector v0 = TLanes.Broadcast(w0), v1 = TLanes.Broadcast(w1), v2 = TLanes.Broadcast(w2), v3 = TLanes.Broadcast(w3);
+        nint j = 0;
+        for (nint end = y.Length - TLanes.Count; j <= end; j += TLanes.Count)
+        {
+            TVector t = TLanes.MultiplyAdd(TLanes.Load(r0 + j), v0, TLanes.Load(sum + j));
+            t = TLanes.MultiplyAdd(TLanes.Load(r1 + j), v1, t);
+            t = TLanes.MultiplyAdd(TLanes.Load(r2 + j), v2, t);
+            TLanes.Store(TLanes.MultiplyAdd(TLanes.Load(r3 + j), v3, t), sum + j);
+        }
+
+        if (y.Length - (int)j is > 0 and var rest)
+        {
+            TVector t = TLanes.MultiplyAdd(TLanes.LoadFirst(r0 + j, rest), v0, TLanes.LoadFirst(sum + j, rest));
+            t = TLanes.MultiplyAdd(TLanes.LoadFirst(r1 + j, rest), v1, t);
+            t = TLanes.MultiplyAdd(TLanes.LoadFirst(r2 + j, rest), v2, t);
+            TLanes.StoreFirst(TLanes.MultiplyAdd(TLanes.LoadFirst(r3 + j, rest), v3, t), sum + j, rest);
+        }
+    }
+}

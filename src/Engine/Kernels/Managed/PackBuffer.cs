@@ -1,0 +1,18 @@
+using MinimaxQP.Memory;
+
+namespace MinimaxQP.Kernels.Managed;
+
+/// <summary>The block sizes of the managed product, and each thread's buffer for one packed block.</summary>
+internal static unsafe class PackBuffer
+{
+    /// <summary>Depth × Width doubles take half of a 1 MiB second-level cache.</summary>
+    public const int Depth = 256;
+
+    public const int Width = 240;
+
+    // Kept by the thread, not the pool, so that it stays in that core's cache. It is freed when the thread ends.
+    [ThreadStatic]
+    private static NativeBlock? block;
+
+    public static double* OfThisThread => (double*)(block ??= new NativeBlock(Depth * Width * sizeof(double))).Data;
+}

@@ -1,0 +1,62 @@
+using System.Runtime.Intrinsics;
+using MinimaxQP.Kernels.Simd;
+using MinimaxQP.Memory;
+
+namespace MinimaxQP.Kernels.Managed;
+
+/// <summary>The operations that every back end takes from managed code: too short for a native call, or not in BLAS.</summary>
+internal abstract class VectorKernels
+{
+    public static VectorKernels Widest { get; } = OfWidth(ManagedKernels.WidestBits);
+
+    public static VectorKernels OfWidth(int bits) => bits switch
+    {
+        512 => new AtWidth<Lanes512, Vector512<double>>(),
+        256 => new AtWidth<Lanes256, Vector256<double>>(),
+        _ => new AtWidth<Lanes128, Vector128<double>>(),
+    };
+
+    public abstract double Dot(Vec x, Vec y);
+
+    public abstract void Axpy(double alpha, Vec x, Vec y);
+
+    public abstract void Scale(double alpha, Vec x, Vec y);
+
+    public abstract double MaxAbs(Vec x);
+
+    public abstract void Transpose(in Matrix source, in Matrix target);
+
+    public abstract void MeasuredProduct(in Matrix a, bool transpose, Vec x, Vec filter, Vec sum, Vec magnitude);
+
+    public abstract void RowNorms(in Matrix a, Vec norms);
+
+    public abstract (double Largest, double Difference) CompareWithMirror(in Matrix a, int firstRow, int rowCount);
+
+    public abstract void Sweep(in Matrix rows, Vec carry, Vec cosines, Vec sines, double sign);
+
+    private sealed class AtWidth<TLanes, TVector> : VectorKernels
+        where TLanes : struct, ILanes<TVector>
+        where TVector : unmanaged
+    {
+        public override double Dot(Vec x, Vec y) => VectorLoops<TLanes, TVector>.Dot(x, y);
+
+        public override void Axpy(double alpha, Vec x, Vec y) => VectorLoops<TLanes, TVector>.Axpy(alpha, x, y);
+
+        public override void Scale(double alpha, Vec x, Vec y) => VectorLoops<TLanes, TVector>.Scale(alpha, x, y);
+
+        public override double MaxAbs(Vec x) => VectorLoops<TLanes, TVector>.MaxAbs(x);
+
+        public override void Transpose(in Matrix source, in Matrix target) => Strip<TLanes, TVector>.Transpose(source, target);
+
+        public override void MeasuredProduct(in Matrix a, bool transpose, Vec x, Vec filter, Vec sum, Vec magnitude) =>
+            Inspection<TLanes, TVector>.MeasuredProduct(a, transpose, x, filter, sum, magnitude);
+
+        public override void RowNorms(in Matrix a, Vec norms) => Inspection<TLanes, TVector>.RowNorms(a, norms);
+
+        public override (double Largest, double Difference) CompareWithMirror(in Matrix a, int firstRow, int rowCount) =>
+            Inspection<TLanes, TVector>.CompareWithMirror(a, firstRow, rowCount);
+
+        public override void Sweep(in Matrix rows, Vec carry, Vec cosines, Vec sines, double sign) =>
+            RotationSweep<TLanes, TVector>.Apply(rows, carry, cosines, sines, sign);
+    }
+}

@@ -1,0 +1,130 @@
+using System.Runtime.CompilerServices;
+using MinimaxQP.Kernels.Simd;
+using MinimaxQP.Memory;
+
+namespace MinimaxQP.Kernels.Managed;
+
+/// <summary>Loops over vectors. The first operand gives the length, and no sum depends on an address.</summary>
+internal static unsafe class VectorLoops<TLanes, TVector>
+    where TLanes : struct, ILanes<TVector>
+    where TVector : unmanaged
+{
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static double Dot(Vec x, Vec y)
+    {
+        Bounds.Check(0, x.Length, y.Length);
+        TVector even = default, odd = default;
+        int i = 0, lanes = TLanes.Count;
+        for (; i <= x.Length - 2 * lanes; i += 2 * lanes)
+        {
+            even = TLanes.MultiplyAdd(TLanes.Load(x.Data + i), TLanes.Load(y.Data + i), even);
+            odd = TLanes.MultiplyAdd(TLanes.Load(x.Data + i + lanes), TLanes.Load(y.Data + i + lanes), odd);
+        }
+
+        for (; i < x.Length; i += lanes)
+            even = TLanes.MultiplyAdd(TLanes.LoadFirst(x.Data + i, x.Length - i), TLanes.LoadFirst(y.Data + i, x.Length - i), even);
+        return TLanes.Sum(TLanes.Add(even, odd));
+    }
+
+    /// <summary>y += alpha·x.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Axpy(double alpha, Vec x, Vec y)
+    {
+        Bounds.Check(0, x.Length, y.Length);
+        TVector scale = TLanes.Broadcast(alpha);
+        int i = 0;
+        for (; i <= x.Length - TLanes.Count; i += TLanes.Count)
+            TLanes.Store(TLanes.MultiplyAdd(scale, TLanes.Load(x.Data + i), TLanes.Load(y.Data + i)), y.Data + i);
+        if (x.Length - i is > 0 and var rest)
+            TLanes.StoreFirst(TLanes.MultiplyAdd(scale, TLanes.LoadFirst(x.Data + i, rest), TLanes.LoadFirst(y.Data + i, rest)), y.Data + i, rest);
+    }
+
+    /// <summary>y = alpha·x.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Scale(double alpha, Vec x, Vec y)
+    {
+        Bounds.Check(0, x.Length, y.Length);
+        TVector scale = TLanes.Broadcast(alpha);
+        int i = 0;
+        for (; i <= x.Length - TLanes.Count; i += TLanes.Count)
+            TLanes.Store(TLanes.Multiply(scale, TLanes.Load(x.Data + i)), y.Data + i);
+        if (x.Length - i is > 0 and var rest)
+            TLanes.StoreFirst(TLanes.Multiply(scale, TLanes.LoadFirst(x.Data + i, rest)), y.Data + i, rest);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Rotate(Vec x, Vec y, double c, double s)
+    {
+        Bounds.Check(0, x.Length, y.Length);
+        TVector cos = TLanes.Broadcast(c), sin = TLanes.Broadcast(s), negatedSin = TLanes.Broadcast(-s);
+        int i = 0;
+        for (; i <= x.Length - TLanes.Count; i += TLanes.Count)
+        {
+            TVector first = TLanes.Load(x.Data + i), second = TLanes.Load(y.Data + i);
+            TLanes.Store(TLanes.MultiplyAdd(sin, second, TLanes.Multiply(cos, first)), x.Data + i);
+            TLanes.Store(TLanes.MultiplyAdd(negatedSin, first, TLanes.Multiply(cos, second)), y.Data + i);
+        }
+
+        for (; i < x.Length; i++)
+            (x.Data[i], y.Data[i]) = (c * x.Data[i] + s * y.Data[i], c * y.Data[i] - s * x.Data[i]);
+    }
+
+    /// <summary>The largest magnitude, or NaN if an entry is not finite.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static double MaxAbs(Vec x)
+    {
+        TVector largest = default, poison = default;
+        for (int i = 0; i < x.Length; i += TLanes.Count)
+        {
+            TVector value = TLanes.Abs(TLanes.LoadFirst(x.Data + i, x.Length - i));
+            largest = TLanes.Max(largest, value);
+            poison = TLanes.Add(poison, TLanes.Subtract(value, value));
+        }
+
+        return TLanes.Largest(largest) + TLanes.Sum(poison);
+    }
+
+    /// <summary>Adds x·y to sum, and |x|·|y|, the scale of its rounding error, to magnitude.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void MeasuredDot(Vec x, Vec y, ref double sum, ref double magnitude)
+    {
+        TVector total = default, size = default;
+        int i = 0;
+        for (; i <= x.Length - TLanes.Count; i += TLanes.Count)
+        {
+            TVector product = TLanes.Multiply(TLanes.Load(x.Data + i), TLanes.Load(y.Data + i));
+            total = TLanes.Add(total, product);
+            size = TLanes.Add(size, TLanes.Abs(product));
+        }
+
+        if (x.Length - i is > 0 and var rest)
+        {
+            TVector product = TLanes.Multiply(TLanes.LoadFirst(x.Data + i, rest), TLanes.LoadFirst(y.Data + i, rest));
+            total = TLanes.Add(total, product);
+            size = TLanes.Add(size, TLanes.Abs(product));
+        }
+
+        sum += TLanes.Sum(total);
+        magnitude += TLanes.Sum(size);
+    }
+
+    /// <summary>Adds alpha·x to sum, and |alpha·x| to magnitude.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void MeasuredAxpy(double alpha, Vec x, Vec sum, Vec magnitude)
+    {
+        TVector scale = TLanes.Broadcast(alpha);
+        int i = 0;
+        for (; i <= x.Length - TLanes.Count; i += TLanes.Count)
+        {
+            TVector product = TLanes.Multiply(scale, TLanes.Load(x.Data + i));
+            TLanes.Store(TLanes.Add(product, TLanes.Load(sum.Data + i)), sum.Data + i);
+            TLanes.Store(TLanes.Add(TLanes.Abs(product), TLanes.Load(magnitude.Data + i)), magnitude.Data + i);
+        }
+
+        for (; i < x.Length; i++)
+        {
+            sum.Data[i] += alpha * x.Data[i];
+            magnitude.Data[i] += Math.Abs(alpha * x.Data[i]);
+        }
+    }
+}

@@ -1,0 +1,94 @@
+using System.Diagnostics;
+using System.Runtime.ExceptionServices;
+
+namespace MinimaxQP.Kernels;
+
+/// <summary>An operation cut into independent parts.</summary>
+internal interface IJob
+{
+    void Run(SerialKernels kernels, int part);
+}
+
+/// <summary>
+/// Shares a job between the calling thread and helpers borrowed from the thread pool. Parallel.For allocates and
+/// wakes its threads for each call; a solve makes thousands of calls that last microseconds.
+/// </summary>
+/// <remarks>The caller takes parts too, so a starved pool slows a solve but never blocks it.</remarks>
+internal sealed unsafe class Team(Dense owner) : IThreadPoolWorkItem
+{
+    private static readonly long Linger = Stopwatch.Frequency / 1000;
+
+    private delegate*<void*, SerialKernels, int, void> invoke;
+    private void* job;
+    private int parts, unclaimed, unfinished, helpers;
+    private volatile bool dismissed;
+    private Exception? failure;
+
+    public void Run<TJob>(TJob work, int partCount)
+        where TJob : unmanaged, IJob
+    {
+        invoke = &Invoke<TJob>;
+        job = &work;
+        parts = unfinished = partCount;
+        dismissed = false;
+        Interlocked.Exchange(ref unclaimed, partCount);
+        for (int missing = Math.Min(owner.Threads, partCount) - 1 - Volatile.Read(ref helpers); missing > 0; missing--)
+        {
+            Interlocked.Increment(ref helpers);
+            ThreadPool.UnsafeQueueUserWorkItem(this, preferLocal: false);
+        }
+
+        TakeParts();
+        for (SpinWait wait = default; Volatile.Read(ref unfinished) > 0;)
+            wait.SpinOnce(sleep1Threshold: -1);
+        if (Interlocked.Exchange(ref failure, null) is { } error)
+            ExceptionDispatchInfo.Throw(error);
+    }
+
+    /// <summary>Lets the helpers go at once, instead of waiting for another job.</summary>
+    public void Dismiss() => dismissed = true;
+
+    void IThreadPoolWorkItem.Execute()
+    {
+        SpinWait wait = default;
+        for (long lastWork = Stopwatch.GetTimestamp(); !dismissed && Stopwatch.GetTimestamp() - lastWork < Linger;)
+        {
+            if (TakeParts())
+                (lastWork, wait) = (Stopwatch.GetTimestamp(), default);
+            wait.SpinOnce(sleep1Threshold: -1);
+        }
+
+        Interlocked.Decrement(ref helpers);
+
+        // A job posted while this helper was leaving still counted on it.
+        TakeParts();
+    }
+
+    private static void Invoke<TJob>(void* work, SerialKernels kernels, int part)
+        where TJob : unmanaged, IJob => ((TJob*)work)->Run(kernels, part);
+
+    private bool TakeParts()
+    {
+        bool worked = false;
+        while (Volatile.Read(ref unclaimed) is > 0 and var left)
+        {
+            // A claimed part keeps its job alive, so the job's fields are read only after the claim.
+            if (Interlocked.CompareExchange(ref unclaimed, left - 1, left) != left)
+                continue;
+            try
+            {
+                if (!owner.Watch.Expired)
+                    invoke(job, owner.Kernels, parts - left);
+            }
+            catch (Exception error)
+            {
+                failure = error;
+            }
+
+            Interlocked.Decrement(ref unfinished);
+            worked = true;
+        }
+
+        return worked;
+    }
+}

@@ -1,0 +1,142 @@
+using System.Buffers;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using MinimaxQP.Memory;
+
+namespace MinimaxQP;
+
+/// <summary>
+/// A read-only, row-major view of a matrix in the caller's memory. The default value is an absent block, all zeros.
+/// The memory must not change while a solver uses it.
+/// </summary>
+public readonly unsafe struct MatrixView
+{
+    private readonly ReadOnlyMemory<double> memory;
+    private readonly double[,]? grid;
+    private readonly double* address;
+    private readonly object? owner;
+    private readonly int stride;
+
+    /// <summary>Views rows laid one after another, without copying.</summary>
+    /// <param name="values">The entries.</param>
+    /// <param name="rows">The number of rows.</param>
+    /// <param name="columns">The number of columns.</param>
+    /// <param name="stride">Entries from the start of one row to the next; by default <paramref name="columns"/>.</param>
+    public MatrixView(ReadOnlyMemory<double> values, int rows, int columns, int? stride = null)
+        : this(rows, columns, stride)
+    {
+        long needed = IsEmpty ? 0 : (rows - 1L) * this.stride + columns;
+        if (stride is null ? values.Length != needed : values.Length < needed)
+            throw new ArgumentException($"A {rows}×{columns} matrix needs {needed} values, but {values.Length} were given.", nameof(values));
+        memory = values;
+    }
+
+    private MatrixView(int rows, int columns, int? stride)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(rows);
+        ArgumentOutOfRangeException.ThrowIfNegative(columns);
+        ArgumentOutOfRangeException.ThrowIfLessThan(stride ?? columns, columns, nameof(stride));
+        (Rows, Columns, this.stride) = (rows, columns, stride ?? columns);
+    }
+
+    private MatrixView(double[,] values)
+        : this(values.GetLength(0), values.GetLength(1), null) => grid = values;
+
+    private MatrixView(double* address, int rows, int columns, int? stride, object? owner)
+        : this(rows, columns, stride)
+    {
+        this.address = address;
+        this.owner = owner;
+    }
+
+    /// <summary>The number of rows.</summary>
+    public int Rows { get; }
+
+    /// <summary>The number of columns.</summary>
+    public int Columns { get; }
+
+    /// <summary>Whether there are no entries, as in an absent block.</summary>
+    public bool IsEmpty => Rows == 0 || Columns == 0;
+
+    /// <summary>One entry, counting from 0.</summary>
+    public double this[int row, int column]
+    {
+        get
+        {
+            double value = Row(row)[column];
+            GC.KeepAlive(owner);
+            return value;
+        }
+    }
+
+    /// <summary>Views the array without copying.</summary>
+    public static implicit operator MatrixView(double[,]? values) => values is null ? default : new(values);
+
+    /// <summary>Copies the rows, which must be of one length.</summary>
+    public static implicit operator MatrixView(double[][]? rows)
+    {
+        if (rows is null or [])
+            return default;
+        int columns = rows[0]?.Length ?? 0;
+        var values = new double[checked(rows.Length * columns)];
+        for (int i = 0; i < rows.Length; i++)
+        {
+            if (rows[i]?.Length != columns)
+                throw new ArgumentException($"Row {i} has {rows[i]?.Length ?? 0} entries, but row 0 has {columns}.", nameof(rows));
+            rows[i].CopyTo(values, i * columns);
+        }
+
+        return new(values, rows.Length, columns);
+    }
+
+    /// <summary>Views native or mapped memory, which may hold more than 2³¹ entries.</summary>
+    /// <param name="address">The first entry.</param>
+    /// <param name="rows">The number of rows.</param>
+    /// <param name="columns">The number of columns.</param>
+    /// <param name="stride">Entries from the start of one row to the next; by default <paramref name="columns"/>.</param>
+    /// <param name="owner">An object to keep alive as long as the view, such as the memory's safe handle.</param>
+    public static MatrixView FromAddress(nint address, int rows, int columns, int? stride = null, object? owner = null)
+    {
+        ArgumentOutOfRangeException.ThrowIfZero(address);
+        return new((double*)address, rows, columns, stride, owner);
+    }
+
+    /// <summary>Copies one row, counting from 0.</summary>
+    public void CopyRowTo(int row, Span<double> destination)
+    {
+        Row(row).CopyTo(destination);
+        GC.KeepAlive(owner);
+    }
+
+    /// <summary>Fixes the memory in place until the handle is disposed. The caller keeps this view alive until then.</summary>
+    internal Matrix Pin(out MemoryHandle handle)
+    {
+        if (IsEmpty || address != null)
+        {
+            handle = default;
+            return IsEmpty ? default : new(address, Rows, Columns, stride);
+        }
+
+        if (grid is null)
+        {
+            handle = memory.Pin();
+        }
+        else
+        {
+            var pin = GCHandle.Alloc(grid, GCHandleType.Pinned);
+            handle = new MemoryHandle((void*)pin.AddrOfPinnedObject(), pin);
+        }
+
+        return new((double*)handle.Pointer, Rows, Columns, stride);
+    }
+
+    private ReadOnlySpan<double> Row(int row)
+    {
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)row, (uint)Rows, nameof(row));
+        nint offset = (nint)row * stride;
+        return Columns == 0 ? []
+            : address != null ? new(address + offset, Columns)
+            : grid is null ? memory.Span.Slice((int)offset, Columns)
+            : MemoryMarshal.CreateReadOnlySpan(ref Unsafe.Add(ref Unsafe.As<byte, double>(ref MemoryMarshal.GetArrayDataReference(grid)), offset), Columns);
+    }
+}

@@ -1,0 +1,78 @@
+using System.Runtime.CompilerServices;
+
+namespace MinimaxQP.Memory;
+
+/// <summary>
+/// All the working memory of one solver: pooled blocks, counted against a limit and returned together.
+/// Small requests share a block, so a small solve visits the pool once. Memory comes uninitialised.
+/// </summary>
+internal sealed unsafe class Arena(long limit) : IDisposable
+{
+    private NativeBlock? blocks;
+    private byte* next;
+    private long room;
+
+    public long UsedBytes { get; private set; }
+
+    public long SpareBytes => limit - UsedBytes;
+
+    /// <summary>Refuses a job whose size is known, before any of it is allocated.</summary>
+    public void Require(double bytes)
+    {
+        if (bytes > SpareBytes)
+            throw SystemMemory.TooLarge(UsedBytes + bytes, limit);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Slice<T> Take<T>(int length)
+        where T : unmanaged => new((T*)TakeBytes((long)length * sizeof(T)), length);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Vec Vector(int length) => Take<double>(length);
+
+    public Matrix Matrix(int rows, int columns)
+    {
+        long stride = Memory.Matrix.PaddedStride(columns);
+        return new((double*)TakeBytes(rows * stride * sizeof(double)), rows, columns, stride);
+    }
+
+    public void Dispose()
+    {
+        while (blocks is { } block)
+        {
+            blocks = block.Next;
+            BlockPool.Shared.Return(block);
+        }
+
+        room = UsedBytes = 0;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private byte* TakeBytes(long bytes)
+    {
+        bytes = (bytes + NativeBlock.Alignment - 1) & -NativeBlock.Alignment;
+        if (bytes > room)
+            return TakeFromNewBlock(bytes);
+        byte* start = next;
+        next += bytes;
+        room -= bytes;
+        return start;
+    }
+
+    private byte* TakeFromNewBlock(long bytes)
+    {
+        long counted = Math.Max(bytes, BlockPool.SmallestBlock);
+        Require(counted);
+        NativeBlock block = BlockPool.Shared.Rent(counted);
+        block.Next = blocks;
+        blocks = block;
+        UsedBytes += counted;
+        if (counted - bytes > room)
+        {
+            next = block.Data + bytes;
+            room = counted - bytes;
+        }
+
+        return block.Data;
+    }
+}

@@ -1,0 +1,59 @@
+using System.Runtime.CompilerServices;
+
+namespace MinimaxQP.Memory;
+
+/// <summary>A row-major view of pinned memory. Offsets are 64-bit, so it may span more than 2³¹ elements.</summary>
+internal readonly unsafe struct Matrix(double* data, int rows, int columns, long stride)
+{
+    public readonly double* Data = data;
+    public readonly int Rows = rows;
+    public readonly int Columns = columns;
+    public readonly long Stride = stride;
+
+    public bool IsEmpty => Rows == 0 || Columns == 0;
+
+    public long Size => (long)Rows * Columns;
+
+    public ref double this[int row, int column]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => ref Row(row)[column];
+    }
+
+    public static Matrix OfRow(Vec row) => new(row.Data, 1, row.Length, row.Length);
+
+    /// <summary>A stride that starts every row on a cache line and keeps neighbouring rows out of one cache set.</summary>
+    public static int PaddedStride(int columns)
+    {
+        int stride = (columns + 7) & ~7;
+        return stride % 128 == 0 ? stride + 8 : stride;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Vec Row(int row)
+    {
+        if ((uint)row >= (uint)Rows)
+            Bounds.Fail();
+        return new(Data + row * Stride, Columns);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Matrix Block(int row, int column, int rowCount, int columnCount)
+    {
+        Bounds.Check(row, rowCount, Rows);
+        Bounds.Check(column, columnCount, Columns);
+        return new(Data + row * Stride + column, rowCount, columnCount, Stride);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Matrix RowRange(int start, int count) => Block(start, 0, count, Columns);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Matrix ColumnRange(int start, int count) => Block(0, start, Rows, count);
+
+    public void Clear()
+    {
+        for (int i = 0; i < Rows; i++)
+            Row(i).Clear();
+    }
+}

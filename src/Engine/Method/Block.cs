@@ -1,0 +1,130 @@
+using MinimaxQP.Memory;
+
+namespace MinimaxQP.Method;
+
+/// <summary>
+/// The fast path: each round admits many violated rows at once, with the work in matrix products, and then settles.
+/// It proves nothing: where it cannot go on it is stuck, and stepwise takes over its S-pair.
+/// </summary>
+internal sealed class Block
+{
+    private const int SmallestBlock = 16;
+
+    private readonly Subproblem owner;
+    private readonly Workspace work;
+    private readonly Border border;
+    private readonly Slice<int> candidates;
+    private readonly Vec ranks;
+
+    // The share of the violated rows that a round tries.
+    private double share;
+
+    public Block(Subproblem owner)
+    {
+        (this.owner, work) = (owner, owner.Work);
+        border = new Border(owner);
+        candidates = work.Arena.Take<int>(work.Data.ConstraintCount);
+        ranks = work.Arena.Vector(work.Data.ConstraintCount);
+    }
+
+    public Stop Run()
+    {
+        share = Tune.Share;
+        border.ForgetRefusals();
+        for (double fall = 0; ; fall += owner.Settling.Fall)
+        {
+            work.Iterate.Update();
+            (int violated, int eligible, int equalities) = RankViolated();
+            if (violated == 0)
+                return Stop.Done;
+            if (work.StepsLeft <= 0)
+                return Stop.StepLimit;
+
+            Slice<int> block = candidates.First(BlockSize(eligible, equalities));
+            int before = owner.Active.Count, drops = work.Drops;
+            if (border.Admit(block, onlyIfPulling: true) == 0)
+                return Stop.Stuck;
+            if (owner.Settling.Run() == Stop.StepLimit)
+                return Stop.StepLimit;
+            if (!(fall + owner.Settling.Fall > fall))
+                return Stop.Stuck;
+            if (Tune.Log) Console.WriteLine($"violated {violated} block {block.Length} active {owner.Active.Count} drops {work.Drops - drops} {Tune.Ms:F1}");
+            Adapt(block.Length, owner.Active.Count - before);
+        }
+    }
+
+    /// <summary>Makes as many of the given constraints active as curve safely upward, whether violated or not.</summary>
+    public Stop StartWith(ReadOnlySpan<(int Constraint, int Side)> start)
+    {
+        while (!start.IsEmpty && Room > 0)
+        {
+            int count = 0, taken = 0;
+            for (; taken < start.Length && count < Room; taken++)
+            {
+                (int constraint, int side) = start[taken];
+                if (!Constraints.Belongs(work.Data, owner.Role, constraint) || owner.Active.Contains(constraint) || candidates.First(count).Span.Contains(constraint))
+                    continue;
+                border.Sides[count] = double.IsFinite(work.Data.Side(constraint, side)) ? side : -side;
+                candidates[count++] = constraint;
+            }
+
+            border.Admit(candidates.First(count), onlyIfPulling: false);
+            start = start[taken..];
+        }
+
+        return owner.Settling.Run();
+    }
+
+    private int Room => (int)Math.Min(Math.Min(border.Capacity, owner.Active.Capacity - owner.Active.Count), work.StepsLeft);
+
+    // Equalities come first, since none of them can turn out wrong; then the rest by distance.
+    private (int Violated, int Eligible, int Equalities) RankViolated()
+    {
+        Constraints constraints = owner.Constraints;
+        (int violated, int eligible, int equalities, double worst) = (0, 0, 0, 0);
+        foreach (int constraint in constraints.Members.Span)
+        {
+            double violation = constraints.Violation(constraint);
+            if (!(violation > 0) || owner.Active.Contains(constraint) || violation <= constraints.Allowance(constraint))
+                continue;
+            violated++;
+            worst = Math.Max(worst, violation);
+            if (border.HasRefused(constraint))
+                continue;
+            bool equality = work.Data.IsEquality(constraint);
+            equalities += equality ? 1 : 0;
+            ranks[eligible] = equality ? double.MinValue : -violation / work.Data.Norms[constraint];
+            candidates[eligible++] = constraint;
+        }
+
+        ranks.First(eligible).Span.Sort(candidates.First(eligible).Span);
+        work.Meter?.ReportIterating(owner.Active.Count, violated, worst);
+        return (violated, eligible, equalities);
+    }
+
+    private int BlockSize(int eligible, int equalities)
+    {
+        int size = equalities >= SmallestBlock ? equalities : Math.Max(Tune.Min, (int)(share * eligible) & ~7);
+        size = Math.Min(Math.Min(size, eligible), Room);
+        for (int i = 0; i < size; i++)
+            border.Sides[i] = owner.Constraints.NearerSide(candidates[i]);
+        return size;
+    }
+
+    // Larger blocks mean fewer passes over D, but each wrong row is whitened, bordered and dropped for nothing.
+    private void Adapt(int tried, int gained)
+    {
+        double wasted = 1 - (double)gained / tried;
+        share = Math.Clamp(share * (wasted < Tune.Low ? Tune.Grow : wasted > Tune.High ? 0.5 : 1), 0.01, 1);
+    }
+}
+
+internal static class Tune
+{
+    private static double Get(string n, double d) => Environment.GetEnvironmentVariable(n) is { } s ? double.Parse(s, System.Globalization.CultureInfo.InvariantCulture) : d;
+    public static readonly double Share = Get("SHARE", 0.1), Low = Get("LOW", 0.1), High = Get("HIGH", 0.4), Grow = Get("GROW", 1.5);
+    public static readonly int Min = (int)Get("MIN", 16);
+    public static readonly bool Log = Get("LOG", 0) > 0;
+    private static long last;
+    public static double Ms { get { long now = System.Diagnostics.Stopwatch.GetTimestamp(); double ms = (now - last) * 1e3 / System.Diagnostics.Stopwatch.Frequency; last = now; return ms; } }
+}

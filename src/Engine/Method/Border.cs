@@ -1,0 +1,175 @@
+using MinimaxQP.Kernels;
+using MinimaxQP.Memory;
+
+namespace MinimaxQP.Method;
+
+/// <summary>Borders R with a block of rows: one product for their entries of Q, one triangular solve, one small Cholesky.</summary>
+internal sealed class Border
+{
+    // Forming Q squares the rows' condition. These keep R accurate enough to refine with; stepwise takes the rest.
+    private const double SafePivot = 1e-9, IllConditioned = 1e12;
+
+    /// <summary>The most rows in a block.</summary>
+    public readonly int Capacity;
+
+    /// <summary>Set by the caller: the side at which each row of the block is to be held.</summary>
+    public readonly Vec Sides;
+
+    private readonly Subproblem owner;
+    private readonly Workspace work;
+    private readonly Dense dense;
+    private readonly ActiveSet active;
+    private readonly Matrix rows, coupling, schur, factor;
+    private readonly Slice<int> kept;
+    private readonly Slice<bool> refused;
+    private readonly Vec pull, sizes, scratch;
+
+    public Border(Subproblem owner)
+    {
+        (this.owner, work, dense, active) = (owner, owner.Work, owner.Work.Dense, owner.Active);
+        Capacity = Math.Min(Panels.Height, active.Capacity);
+        Arena arena = work.Arena;
+        Sides = arena.Vector(Capacity);
+        rows = arena.Matrix(Capacity, owner.Rows.Width);
+        coupling = arena.Matrix(Capacity, active.Capacity);
+        schur = arena.Matrix(Capacity, Capacity);
+        factor = arena.Matrix(Capacity, Capacity);
+        kept = arena.Take<int>(Capacity);
+        refused = arena.Take<bool>(work.Data.ConstraintCount);
+        pull = arena.Vector(Capacity);
+        sizes = arena.Vector(active.Capacity);
+        scratch = arena.Vector(active.Capacity);
+    }
+
+    /// <summary>Whether a row was left out for its pivot, which more active rows would only make worse.</summary>
+    public bool HasRefused(int constraint) => refused[constraint];
+
+    public void ForgetRefusals() => refused.Clear();
+
+    /// <summary>Adds those of the block that can be added, with multipliers of 0, and returns their number.</summary>
+    /// <param name="block">Inactive constraints.</param>
+    /// <param name="onlyIfPulling">Whether to leave out a row whose multiplier would start with the wrong sign.</param>
+    public int Admit(Slice<int> block, bool onlyIfPulling)
+    {
+        if (block.Length == 0)
+            return 0;
+        owner.Rows.WhitenAll(block, rows);
+        FormSchurComplement(block);
+        int count = block.Length;
+        for (int i = 0; i < count; i++)
+            kept[i] = i;
+        for (int before = 0; count != before && count > 0;)
+        {
+            count = before = FactorKept(block, count);
+            if (onlyIfPulling)
+                count = KeepPulling(block, count);
+        }
+
+        if (count == 0 || !WriteRowsOfR(block, count))
+            return 0;
+        foreach (int i in kept.First(count).Span)
+        {
+            work.CountAdd(active.Count);
+            active.AddBordered(block[i], (int)Sides[i]);
+        }
+
+        return count;
+    }
+
+    private void FormSchurComplement(Slice<int> block)
+    {
+        int k = block.Length, q = active.Count, negative = owner.Rows.Negative;
+        Matrix signed = rows.RowRange(0, k), left = coupling.Block(0, 0, k, q), corner = schur.Block(0, 0, k, k);
+        for (int i = 0; i < k; i++)
+            owner.Rows.ToStep(owner.Rows.Get(block[i]), signed.Row(i));
+        owner.Face?.ProjectRows(signed.ColumnRange(0, negative));
+
+        left.Clear();
+        for (int start = 0, run; start < q; start += run)
+            dense.Gemm(-1, signed, owner.Rows.Slots.Rows(start, run = Panels.Run(start, q)), transposeB: true, left.ColumnRange(start, run));
+        for (int i = 0; i < k; i++)
+            PutInOrderOfR(left.Row(i));
+        active.R.SolveRows(left);
+
+        corner.Clear();
+        dense.Syrk(1, signed.ColumnRange(negative, signed.Columns - negative), corner);
+        dense.Syrk(-1, signed.ColumnRange(0, negative), corner);
+        dense.Syrk(-1, left, corner);
+    }
+
+    private void PutInOrderOfR(Vec bySlot)
+    {
+        bySlot.CopyTo(scratch);
+        Slice<int> members = active.Members;
+        for (int j = 0; j < members.Length; j++)
+            bySlot[j] = scratch[owner.Rows.SlotOf(members[j])];
+    }
+
+    // All at once when every pivot is safe, as is usual; from the first that is not, a row at a time, leaving such rows out.
+    private int FactorKept(Slice<int> block, int count)
+    {
+        for (int i = 0; i < count; i++)
+            Gather(kept[i], i);
+        int factored = dense.Potrf(factor.Block(0, 0, count, count)), safe = 0;
+        while (factored == count && safe < count && IsSafe(block[kept[safe]], factor[safe, safe] * factor[safe, safe]))
+            safe++;
+        for (int next = safe; next < count; next++)
+        {
+            Vec row = Gather(kept[safe] = kept[next], safe), border = row.First(safe);
+            dense.Trsv(factor.Block(0, 0, safe, safe), transpose: false, border);
+            double pivot = row[safe] - dense.Dot(border, border);
+            if (IsSafe(block[kept[safe]], pivot))
+                row[safe++] = Math.Sqrt(pivot);
+            else
+                refused[block[kept[safe]]] = true;
+        }
+
+        return safe;
+    }
+
+    private Vec Gather(int candidate, int position)
+    {
+        Vec row = factor.Row(position), source = schur.Row(candidate);
+        for (int j = 0; j <= position; j++)
+            row[j] = source[kept[j]];
+        return row;
+    }
+
+    private bool IsSafe(int constraint, double pivot) => pivot > SafePivot * owner.Rows.Norm(constraint) * owner.Rows.Norm(constraint);
+
+    private int KeepPulling(Slice<int> block, int count)
+    {
+        for (int i = 0; i < count; i++)
+            pull[i] = work.Iterate.Activity[block[kept[i]]] - work.Data.Side(block[kept[i]], Sides[kept[i]]);
+        dense.Trsv(factor.Block(0, 0, count, count), transpose: false, pull);
+        dense.Trsv(factor.Block(0, 0, count, count), transpose: true, pull);
+        int pulling = 0;
+        for (int i = 0; i < count; i++)
+        {
+            if (Sides[kept[i]] * pull[i] > 0 || work.Data.IsEquality(block[kept[i]]))
+                kept[pulling++] = kept[i];
+        }
+
+        return pulling;
+    }
+
+    // Returns whether R is still well enough conditioned.
+    private bool WriteRowsOfR(Slice<int> block, int count)
+    {
+        int q = active.Count;
+        for (int i = 0; i < count; i++)
+        {
+            Vec row = active.R.Row(q + i);
+            coupling.Row(kept[i]).First(q).CopyTo(row);
+            factor.Row(i).First(i + 1).CopyTo(row.From(q));
+        }
+
+        for (int i = 0; i < q + count; i++)
+        {
+            double norm = owner.Rows.Norm(i < q ? active.Members[i] : block[kept[i - q]]);
+            sizes[i] = norm * norm;
+        }
+
+        return active.R.EstimateCondition(sizes.First(q + count), scratch).Condition < IllConditioned;
+    }
+}

@@ -1,0 +1,158 @@
+using System.Buffers;
+using MinimaxQP.Kernels;
+using MinimaxQP.Memory;
+
+namespace MinimaxQP.Method;
+
+/// <summary>
+/// A problem as the method reads it: the caller's matrices, pinned, and copies of its vectors. With z = (x, y) and
+/// D = [A B], constraint i is row i of D for i &lt; M, and the bounds on z[i − M] after that.
+/// </summary>
+internal sealed class ProblemData : IDisposable
+{
+    public readonly int Nx, Ny, N, M;
+
+    /// <summary>An absent block is empty.</summary>
+    public readonly Matrix G11, G12, G22, A, B;
+
+    public readonly Vec C;
+
+    /// <summary>For each constraint: its sides, and the norm of its coefficients.</summary>
+    public readonly Vec Lower, Upper, Norms;
+
+    private readonly Problem source;
+    private readonly Vec yNorms;
+    private MemoryHandle pinG11, pinG12, pinG22, pinA, pinB;
+
+    public ProblemData(Problem problem, ProblemSize size, Arena arena)
+    {
+        (source, Nx, Ny, M, N) = (problem, size.Nx, size.Ny, size.Rows, size.Nx + size.Ny);
+        C = arena.Vector(N);
+        Lower = arena.Vector(M + N);
+        Upper = arena.Vector(M + N);
+        Norms = arena.Vector(M + N);
+        yNorms = arena.Vector(M);
+        Entries.CheckFinite("constant", problem.Constant);
+        SetLinearTerms(problem.Cx, problem.Cy);
+        if (problem.H is [_, ..])
+            SetOffsets(problem.H);
+        else
+            SetSides(0, M, "lower", problem.Lower, "upper", problem.Upper);
+        SetXBounds(problem.XLower, problem.XUpper);
+        SetYBounds(problem.YLower, problem.YUpper);
+        G11 = problem.G11.Pin(out pinG11);
+        G12 = problem.G12.Pin(out pinG12);
+        G22 = problem.G22.Pin(out pinG22);
+        A = problem.A.Pin(out pinA);
+        B = problem.B.Pin(out pinB);
+    }
+
+    public double Constant => source.Constant;
+
+    public IReadOnlyList<string>? RowNames => source.RowNames;
+
+    public int ConstraintCount => M + N;
+
+    public bool HasBothPlayers => Nx > 0 && Ny > 0;
+
+    /// <summary>Whether some row involves both x and y. Known once the matrices are checked.</summary>
+    public bool HasCoupledRows { get; private set; }
+
+    /// <summary>Whether a constraint involves y, and so limits the maximiser.</summary>
+    public bool InvolvesY(int constraint) => constraint < M ? yNorms[constraint] != 0 : constraint >= M + Nx;
+
+    public bool IsEquality(int constraint) => Lower[constraint] == Upper[constraint];
+
+    /// <summary>The upper side for a positive sign, else the lower.</summary>
+    public double Side(int constraint, double sign) => sign > 0 ? Upper[constraint] : Lower[constraint];
+
+    /// <summary>Writes a constraint's coefficients of x, and of y if the target is long enough for them.</summary>
+    public void CopyRow(int constraint, Vec target)
+    {
+        if (constraint >= M)
+        {
+            target.Clear();
+            target[constraint - M] = 1;
+            return;
+        }
+
+        CopyOrClear(A, constraint, target.First(Nx));
+        if (target.Length > Nx)
+            CopyOrClear(B, constraint, target.From(Nx));
+    }
+
+    public void CheckMatrices(Dense dense)
+    {
+        Entries.CheckSymmetric("G11", G11, dense);
+        Entries.CheckRows("G12", G12, Norms.Part(M, Nx), dense);
+        Entries.CheckSymmetric("G22", G22, dense);
+        Entries.CheckRows("A", A, Norms.First(M), dense);
+        Entries.CheckRows("B", B, yNorms, dense);
+        Norms.From(M).Span.Fill(1);
+        for (int i = 0; i < M && Ny > 0; i++)
+        {
+            bool coupled = Norms[i] != 0 && yNorms[i] != 0;
+            HasCoupledRows |= coupled;
+            Norms[i] = coupled ? double.Hypot(Norms[i], yNorms[i]) : Norms[i] + yNorms[i];
+        }
+    }
+
+    /// <summary>As in every setter here, an empty span means absent, and a rejected call changes nothing.</summary>
+    public void SetLinearTerms(ReadOnlySpan<double> cx, ReadOnlySpan<double> cy)
+    {
+        CheckLength("cx", cx, Nx);
+        CheckLength("cy", cy, Ny);
+        Entries.CheckFinite("cx", cx);
+        Entries.CheckFinite("cy", cy);
+        C.Clear();
+        cx.CopyTo(C.Span);
+        cy.CopyTo(C.Span[Nx..]);
+    }
+
+    public void SetOffsets(ReadOnlySpan<double> h)
+    {
+        CheckLength("h", h, M);
+        Entries.CheckSide("h", h, -1);
+        Lower.First(M).Span.Fill(double.NegativeInfinity);
+        Entries.StoreSide(h, -1, double.PositiveInfinity, Upper.First(M));
+    }
+
+    public void SetRowSides(ReadOnlySpan<double> lower, ReadOnlySpan<double> upper) => SetSides(0, M, "lower", lower, "upper", upper);
+
+    public void SetXBounds(ReadOnlySpan<double> lower, ReadOnlySpan<double> upper) => SetSides(M, Nx, "xLower", lower, "xUpper", upper);
+
+    public void SetYBounds(ReadOnlySpan<double> lower, ReadOnlySpan<double> upper) => SetSides(M + Nx, Ny, "yLower", lower, "yUpper", upper);
+
+    public void Dispose()
+    {
+        pinG11.Dispose();
+        pinG12.Dispose();
+        pinG22.Dispose();
+        pinA.Dispose();
+        pinB.Dispose();
+        GC.KeepAlive(source);
+    }
+
+    private static void CopyOrClear(in Matrix block, int row, Vec target)
+    {
+        if (block.IsEmpty)
+            target.Clear();
+        else
+            block.Row(row).CopyTo(target);
+    }
+
+    private static void CheckLength(string key, ReadOnlySpan<double> values, int length)
+    {
+        if (!values.IsEmpty && values.Length != length)
+            throw new ArgumentException($"{key} has {values.Length} entries, but it must have {length}.");
+    }
+
+    private void SetSides(int start, int count, string lowerKey, ReadOnlySpan<double> lower, string upperKey, ReadOnlySpan<double> upper)
+    {
+        CheckLength(lowerKey, lower, count);
+        CheckLength(upperKey, upper, count);
+        Entries.CheckSides(lowerKey, lower, upperKey, upper);
+        Entries.StoreSide(lower, 1, double.NegativeInfinity, Lower.Part(start, count));
+        Entries.StoreSide(upper, 1, double.PositiveInfinity, Upper.Part(start, count));
+    }
+}

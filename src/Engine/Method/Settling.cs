@@ -1,0 +1,123 @@
+using MinimaxQP.Kernels;
+
+namespace MinimaxQP.Method;
+
+/// <summary>
+/// Moves λ toward the minimiser on the active set, which puts every active row at its side. A row whose multiplier
+/// reaches 0 on the way is dropped, so the value never rises. It ends a block round, a warm start and a refinement.
+/// </summary>
+internal sealed class Settling
+{
+    private readonly Subproblem owner;
+    private readonly Workspace work;
+    private readonly Dense dense;
+    private readonly ActiveSet active;
+
+    // gaps is R⁻ᵀ times the active rows' distances from their sides, and rates is R⁻¹ times that.
+    private readonly Vec gaps, rates, step;
+
+    // Without M, a pass over W for each drop would cost more than all the rest. So the changes in λ are summed, and
+    // reach the point once. Only ξ cannot wait, when the minimiser's constraints must be watched.
+    private readonly Vec owed, owedByDropped;
+    private int promptColumns;
+
+    public Settling(Subproblem owner)
+    {
+        (this.owner, work, dense, active) = (owner, owner.Work, owner.Work.Dense, owner.Active);
+        gaps = work.Arena.Vector(active.Capacity);
+        rates = work.Arena.Vector(active.Capacity);
+        owed = work.Arena.Vector(active.Capacity);
+        step = work.Arena.Vector(owner.Rows.Width);
+        owedByDropped = work.Arena.Vector(owner.Rows.Width);
+    }
+
+    /// <summary>How far the value fell in the last run.</summary>
+    public double Fall { get; private set; }
+
+    public Stop Run()
+    {
+        Fall = 0;
+        if (active.Count == 0)
+            return Stop.Done;
+        promptColumns = active.HasM ? step.Length : owner.Face is null ? 0 : owner.Rows.Negative;
+        owed.First(active.Count).Clear();
+        owedByDropped.Clear();
+        MeasureGaps();
+        Stop stop = Descend();
+        PayWhatIsOwed();
+        return stop;
+    }
+
+    private Stop Descend()
+    {
+        while (true)
+        {
+            dense.Watch.Check();
+            StepLengths lengths = Aim();
+            if (!lengths.IsFull && work.StepsLeft <= 0)
+                return Stop.StepLimit;
+            Move(lengths.Shortest);
+            if (lengths.IsFull)
+                return Stop.Done;
+            if (lengths.Drops)
+                Drop(lengths.Leaving);
+            else
+                owner.Face!.Hold(lengths.Blocker, gaps);
+        }
+    }
+
+    private void MeasureGaps()
+    {
+        for (int i = 0; i < active.Count; i++)
+            gaps[i] = work.Iterate.Activity[active.Members[i]] - work.Data.Side(active.Members[i], active.Sides[i]);
+        active.R.Solve(gaps.First(active.Count));
+        if (work.Iterate.Pending.Length == 0)
+            return;
+        active.MultiplyM(work.Iterate.Pending.First(step.Length), rates);
+        dense.Axpy(1, rates.First(active.Count), gaps);
+    }
+
+    private StepLengths Aim()
+    {
+        gaps.First(active.Count).CopyTo(rates);
+        active.R.SolveTransposed(rates.First(active.Count));
+        (double t1, int leaving) = active.FirstToReachZero(1, rates, 0);
+        if (promptColumns > 0)
+        {
+            step.Clear();
+            active.AddRows(rates, gaps, step.First(promptColumns));
+            owner.Rows.ToStep(step, step);
+            owner.Face?.Project(step, active.Magnitude(rates));
+        }
+
+        return new(t1, leaving, 1, owner.Face?.FirstBlocker(1, step, Math.Min(t1, 1)) ?? Blocker.None);
+    }
+
+    private void Move(double t)
+    {
+        Vec remaining = gaps.First(active.Count), change = rates.First(active.Count);
+        Fall += (t - t * t / 2) * dense.Dot(remaining, remaining);
+        dense.Scale(1 - t, remaining, remaining);
+        dense.Axpy(t, change, active.Multipliers);
+        dense.Axpy(t, change, owed);
+        work.Iterate.Move(t, step.First(promptColumns));
+        owner.Face?.Advance(t);
+    }
+
+    private void Drop(int position)
+    {
+        dense.Axpy(owed[position], owner.Rows.Get(active.Members[position]).From(promptColumns), owedByDropped.From(promptColumns));
+        owed.RemoveAt(position, active.Count);
+        work.CountDrop(active.Count);
+        active.Drop(position, gaps);
+    }
+
+    private void PayWhatIsOwed()
+    {
+        if (promptColumns == step.Length)
+            return;
+        active.AddRowsOfW(owed, owedByDropped.From(promptColumns), promptColumns);
+        owner.Rows.ToStep(owedByDropped, step);
+        work.Iterate.Move(1, step.From(promptColumns), promptColumns);
+    }
+}

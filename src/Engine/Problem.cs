@@ -1,0 +1,72 @@
+using MinimaxQP.Method;
+
+namespace MinimaxQP;
+
+/// <summary>
+/// Minimise over x the maximum over y of ½xᵀG11·x + xᵀG12·y + ½yᵀG22·y + Cxᵀx + Cyᵀy + Constant, subject to
+/// Ax + By + H ≤ 0 (or Lower ≤ Ax + By ≤ Upper) and to bounds.
+/// </summary>
+/// <remarks>
+/// A constraint that involves y limits the maximiser; one on x alone limits the minimiser. An absent block or linear
+/// term is zeros. An absent side, an infinity or a magnitude of 1e20 or more is no limit. Nothing is copied or written to.
+/// </remarks>
+public sealed record Problem
+{
+    /// <summary>The symmetric nx × nx block of the Hessian. It may be indefinite.</summary>
+    public MatrixView G11 { get; init; }
+
+    /// <summary>The nx × ny block of the Hessian.</summary>
+    public MatrixView G12 { get; init; }
+
+    /// <summary>The symmetric, negative definite ny × ny block of the Hessian.</summary>
+    public MatrixView G22 { get; init; }
+
+    /// <summary>The linear term in x.</summary>
+    public double[]? Cx { get; init; }
+
+    /// <summary>The linear term in y.</summary>
+    public double[]? Cy { get; init; }
+
+    /// <summary>Added to the objective.</summary>
+    public double Constant { get; init; }
+
+    /// <summary>The m × nx coefficients of x in the rows.</summary>
+    public MatrixView A { get; init; }
+
+    /// <summary>The m × ny coefficients of y in the rows.</summary>
+    public MatrixView B { get; init; }
+
+    /// <summary>The offsets in Ax + By + H ≤ 0. Give either this or <see cref="Lower"/> and <see cref="Upper"/>.</summary>
+    public double[]? H { get; init; }
+
+    /// <summary>The rows' lower sides. A row with equal sides is an equality.</summary>
+    public double[]? Lower { get; init; }
+
+    /// <summary>The rows' upper sides.</summary>
+    public double[]? Upper { get; init; }
+
+    /// <summary>The lower bounds on x.</summary>
+    public double[]? XLower { get; init; }
+
+    /// <summary>The upper bounds on x.</summary>
+    public double[]? XUpper { get; init; }
+
+    /// <summary>The lower bounds on y.</summary>
+    public double[]? YLower { get; init; }
+
+    /// <summary>The upper bounds on y.</summary>
+    public double[]? YUpper { get; init; }
+
+    /// <summary>Names for the rows, used only in messages.</summary>
+    public IReadOnlyList<string>? RowNames { get; init; }
+
+    /// <summary>The sizes on which all the members agree.</summary>
+    /// <exception cref="ArgumentException">A member has the wrong shape.</exception>
+    public ProblemSize GetSize() => Shapes.Check(this);
+}
+
+/// <summary>The dimensions of a problem.</summary>
+/// <param name="Nx">The minimiser's variables.</param>
+/// <param name="Ny">The maximiser's variables.</param>
+/// <param name="Rows">The rows of A and B, not counting bounds.</param>
+public readonly record struct ProblemSize(int Nx, int Ny, int Rows);

@@ -1,0 +1,123 @@
+namespace MinimaxQP;
+
+/// <summary>How a solve ended.</summary>
+public enum SolveStatus
+{
+    /// <summary>The tolerance could not be met. The result holds the best iterate and its residuals.</summary>
+    Inaccurate,
+
+    /// <summary>A minimax point, whose residuals were checked on the caller's data.</summary>
+    Optimal,
+
+    /// <summary>No (x, y) satisfies the constraints; see <see cref="Result.Conflict"/>.</summary>
+    Infeasible,
+
+    /// <summary>
+    /// The minimiser can push the value down without end, or leave the maximiser no feasible reply; see
+    /// <see cref="Result.Descent"/>. A local minimax point may still exist.
+    /// </summary>
+    Unbounded,
+
+    /// <summary>G22 is not negative definite, or G11 − G12·G22⁻¹·G12ᵀ is not positive definite, to working precision.</summary>
+    UnsupportedCurvature,
+
+    /// <summary>The step limit was reached. The result holds the last iterate.</summary>
+    StepLimit,
+
+    /// <summary>The time limit was reached. The result holds the last iterate.</summary>
+    TimeLimit,
+}
+
+/// <summary>How far an optimal answer is known to hold.</summary>
+public enum Scope
+{
+    /// <summary>A local minimax point. It may be global, but that was not proved.</summary>
+    Local,
+
+    /// <summary>Proved to be the global minimax point.</summary>
+    Global,
+}
+
+/// <summary>The outcome of a solve. It belongs to the caller, and can be given to a re-solve to fill again.</summary>
+public sealed class Result
+{
+    /// <summary>How the solve ended.</summary>
+    public SolveStatus Status { get; set; }
+
+    /// <summary>For an optimal answer, whether it was proved global; otherwise null.</summary>
+    public Scope? Scope { get; set; }
+
+    /// <summary>The outcome in a sentence, for people.</summary>
+    public string Message { get; set; } = "";
+
+    /// <summary>The objective at (<see cref="X"/>, <see cref="Y"/>); null if the problem has no value to approach.</summary>
+    public double? Objective { get; set; }
+
+    /// <summary>The minimiser's variables.</summary>
+    public double[] X { get; set; } = [];
+
+    /// <summary>The maximiser's variables.</summary>
+    public double[] Y { get; set; } = [];
+
+    /// <summary>
+    /// Multipliers with Gz + c + Dᵀ·Rows + (X, Y) = 0. At its upper side, a constraint that involves y has one ≤ 0,
+    /// and a constraint on x alone has one ≥ 0. At the lower side the signs flip.
+    /// </summary>
+    public ConstraintValues Multipliers { get; set; } = new();
+
+    /// <summary>The equality rows and the rows with a non-zero multiplier, ascending from 0.</summary>
+    public IList<int> Active { get; } = new List<int>();
+
+    /// <summary>The relative residuals on the caller's data; null if there is no iterate to measure.</summary>
+    public Residuals? Residuals { get; set; }
+
+    /// <summary>
+    /// For an infeasible problem: weights, positive for an upper side and negative for a lower, that add the
+    /// constraints up to 0 ≤ a negative number.
+    /// </summary>
+    public ConstraintValues? Conflict { get; set; }
+
+    /// <summary>For an unbounded problem: a direction from the iterate along which the value falls without end.</summary>
+    public Descent? Descent { get; set; }
+
+    /// <summary>What the solve took.</summary>
+    public SolveStats Stats { get; set; }
+}
+
+/// <summary>A number for each row and each bound.</summary>
+public sealed class ConstraintValues
+{
+    /// <summary>One for each row.</summary>
+    public double[] Rows { get; set; } = [];
+
+    /// <summary>One for the bounds on each entry of x.</summary>
+    public double[] X { get; set; } = [];
+
+    /// <summary>One for the bounds on each entry of y.</summary>
+    public double[] Y { get; set; } = [];
+}
+
+/// <summary>A direction in x and the multipliers. Along it, the maximum over y of the Lagrangian falls without end.</summary>
+public sealed class Descent
+{
+    /// <summary>The change in x.</summary>
+    public double[] X { get; set; } = [];
+
+    /// <summary>The change in the multipliers.</summary>
+    public ConstraintValues Multipliers { get; set; } = new();
+}
+
+/// <summary>Errors, each relative to the size of the terms that make it up.</summary>
+/// <param name="Primal">The worst violation of a constraint.</param>
+/// <param name="Dual">The worst entry of the Lagrangian's gradient.</param>
+/// <param name="Complementarity">The largest distance from its side of a constraint with a multiplier.</param>
+public readonly record struct Residuals(double Primal, double Dual, double Complementarity);
+
+/// <summary>What a solve took.</summary>
+/// <param name="Seconds">Time for validation, factorisation and solve.</param>
+/// <param name="Adds">Constraints added to the active set.</param>
+/// <param name="Drops">Constraints dropped from it.</param>
+/// <param name="Method">The method used; never Auto.</param>
+/// <param name="Backend">The back end used; never Auto.</param>
+/// <param name="Threads">The most threads that the solve could use.</param>
+public readonly record struct SolveStats(double Seconds, int Adds, int Drops, SolveMethod Method, Backend Backend, int Threads);

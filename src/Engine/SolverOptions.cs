@@ -1,0 +1,83 @@
+using MinimaxQP.Kernels;
+
+namespace MinimaxQP;
+
+/// <summary>How rows enter the active set.</summary>
+public enum SolveMethod
+{
+    /// <summary>Chosen by the problem's size.</summary>
+    Auto,
+
+    /// <summary>Many rows at a time, with the work in matrix products.</summary>
+    Block,
+
+    /// <summary>One row at a time, exactly as in Ren and Zhang's paper.</summary>
+    Stepwise,
+}
+
+/// <summary>Settings for a solve. One instance can serve any number of concurrent solves.</summary>
+public sealed record SolverOptions
+{
+    internal static readonly SolverOptions Default = new();
+
+    /// <summary>The method. <see cref="OnStep"/> and <see cref="ChooseEntering"/> make Auto mean Stepwise.</summary>
+    public SolveMethod Method { get; init; }
+
+    /// <summary>The back end. One that is named here but not installed throws <see cref="NotSupportedException"/>.</summary>
+    public Backend Backend { get; init; }
+
+    /// <summary>The most threads to use; by default, one for each processor. Small problems use one.</summary>
+    public int? Threads { get; init; }
+
+    /// <summary>The largest relative residual of an optimal answer: above 0, and at most 0.01.</summary>
+    public double Tolerance { get; init; } = 1e-9;
+
+    /// <summary>When this much time has passed, the solve ends with <see cref="SolveStatus.TimeLimit"/>.</summary>
+    public TimeSpan? TimeLimit { get; init; }
+
+    /// <summary>The most adds and drops; by default 1000 + 50 × (rows + variables).</summary>
+    public int? MaxSteps { get; init; }
+
+    /// <summary>
+    /// The most bytes of working memory, not counting the problem; by default, what the machine has.
+    /// A solve that needs more throws <see cref="InsufficientMemoryException"/>.
+    /// </summary>
+    public long? MemoryLimit { get; init; }
+
+    /// <summary>Whether to test the problem for convexity, which proves an optimal answer global.</summary>
+    public bool Certify { get; init; }
+
+    /// <summary>Told of each phase, and about ten times a second within one, on the solving thread.</summary>
+    public IProgress<SolveProgress>? Progress { get; init; }
+
+    /// <summary>Called before each step of the stepwise method is taken.</summary>
+    public Action<SolveStep>? OnStep { get; init; }
+
+    /// <summary>
+    /// Given the violated constraints, most violated first and numbered as in <see cref="SolveStep"/>, returns the one to enter.
+    /// </summary>
+    public Func<IReadOnlyList<int>, int>? ChooseEntering { get; init; }
+
+    /// <summary>For the benchmark harness: tallies the arithmetic done.</summary>
+    internal OperationCount? Operations { get; init; }
+
+    /// <summary>For the benchmark harness: told of each add (true) or drop (false), with the active count before it.</summary>
+    internal Action<bool, int>? OnChange { get; init; }
+
+    internal bool FollowsSteps => OnStep is not null || ChooseEntering is not null;
+
+    internal void Validate()
+    {
+        string? fault = !(Tolerance is > 0 and <= 0.01) ? "The tolerance must be above 0 and at most 0.01."
+            : Threads < 1 ? "The number of threads must be at least 1."
+            : TimeLimit < TimeSpan.Zero ? "The time limit must not be negative."
+            : MaxSteps < 0 ? "The step limit must not be negative."
+            : MemoryLimit <= 0 ? "The memory limit must be positive."
+            : Method is < SolveMethod.Auto or > SolveMethod.Stepwise ? $"{Method} is not a method."
+            : Backend is < Backend.Auto or > Backend.Managed ? $"{Backend} is not a back end."
+            : Method == SolveMethod.Block && FollowsSteps ? "Only the stepwise method has steps to trace or choose."
+            : null;
+        if (fault is not null)
+            throw new ArgumentException(fault);
+    }
+}
