@@ -1,0 +1,56 @@
+using System.CommandLine;
+using MinimaxQP.Cli.Commands;
+
+namespace MinimaxQP.Cli;
+
+internal static class ExitCode
+{
+    public const int Success = 0, NotOptimal = 1, BadInput = 2;
+}
+
+/// <summary>The command tree, and the one place where a fault becomes a message and an exit code.</summary>
+internal static class App
+{
+    public static async Task<int> RunAsync(string[] args, Terminal terminal, CancellationToken token)
+    {
+        var root = new Command("minimaxqp", "Solves minimax quadratic programs with coupled constraints.")
+        {
+            new SolveCommand(terminal),
+            new GenerateCommand(terminal),
+            new InfoCommand(terminal),
+            new System.CommandLine.Help.HelpOption(),
+            new VersionOption(),
+        };
+        ParseResult parsed = root.Parse(args is [] ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        if (parsed.Errors.Count > 0)
+        {
+            string fault = parsed.UnmatchedTokens is [var stranger, ..] ? $"'{stranger}' is not a command, option or argument here." : parsed.Errors[0].Message;
+            return Refuse(terminal, $"{fault} See --help.");
+        }
+
+        try
+        {
+            var configuration = new InvocationConfiguration { Output = terminal.Out, Error = terminal.Error, EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null };
+            int code = await parsed.InvokeAsync(configuration, token);
+            return args is [] ? ExitCode.BadInput : code;
+        }
+        catch (Exception fault) when (Describe(fault) is { } message)
+        {
+            return Refuse(terminal, message);
+        }
+    }
+
+    /// <summary>The plain message for a fault in the user's input or surroundings; null for anything else, which is our bug.</summary>
+    public static string? Describe(Exception fault) => fault switch
+    {
+        ArgumentException or InvalidDataException or IOException or UnauthorizedAccessException or NotSupportedException or InsufficientMemoryException => fault.Message,
+        OutOfMemoryException => "The problem is too large for memory.",
+        _ => null,
+    };
+
+    private static int Refuse(Terminal terminal, string message)
+    {
+        terminal.Say($"minimaxqp: {message}");
+        return ExitCode.BadInput;
+    }
+}

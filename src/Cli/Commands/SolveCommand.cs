@@ -1,0 +1,80 @@
+using System.CommandLine;
+using MinimaxQP.Formats;
+
+namespace MinimaxQP.Cli.Commands;
+
+internal sealed class SolveCommand : Command
+{
+    private readonly Terminal terminal;
+    private readonly SolverFlags flags;
+    private readonly Argument<string> path = new("PROBLEM") { Description = "A JSON, .npz or QPS/MPS file, or a folder of .npy or .csv files." };
+    private readonly Option<bool> json = new("--json") { Description = "Print the result as JSON, not a summary." };
+    private readonly Option<string> output = new("--output") { Description = "Write the result as JSON.", HelpName = "FILE" };
+    private readonly Option<bool> trace = new("--trace") { Description = "Print the paper's table of steps, by the stepwise method." };
+    private readonly Option<int> repeat = new("--repeat") { Description = "Solve N times from scratch, and report the median time.", HelpName = "N", DefaultValueFactory = _ => 1 };
+
+    public SolveCommand(Terminal terminal)
+        : base("solve", "Solve one problem.")
+    {
+        this.terminal = terminal;
+        Add(path);
+        Add(json);
+        Add(output);
+        flags = new(this);
+        Add(trace);
+        Add(repeat);
+        SetAction(RunAsync);
+    }
+
+    private async Task<int> RunAsync(ParseResult parsed, CancellationToken token)
+    {
+        (string problemPath, string? outputPath, int repeats) = (parsed.GetRequiredValue(path), parsed.GetValue(output), parsed.GetValue(repeat));
+        if (repeats < 1)
+            throw new ArgumentException("--repeat must be at least 1.");
+        if (outputPath is not null)
+            OutputPath.Check(outputPath, [problemPath]);
+        SolverOptions options = flags.Read(parsed);
+        Problem problem = ProblemFile.Read(problemPath);
+
+        StepTable? steps = parsed.GetValue(trace) ? new(problem) : null;
+        Result result = await terminal.WithProgressAsync(show =>
+            Task.FromResult(SolveRepeatedly(problem, options with { Progress = terminal.ErrorIsInteractive ? new Bar(show) : null }, steps, repeats, token)));
+
+        // With --json, standard output must be the result and nothing else.
+        steps?.Print(result, parsed.GetValue(json) ? terminal with { Out = terminal.Error } : terminal);
+        if (parsed.GetValue(json))
+            terminal.Out.WriteLine(ResultFile.ToJson(result));
+        else
+            Summary.Print(result, terminal.Out);
+        if (outputPath is not null)
+            ResultFile.Write(result, outputPath);
+        return result.Status == SolveStatus.Optimal ? ExitCode.Success : ExitCode.NotOptimal;
+    }
+
+    private static Result SolveRepeatedly(Problem problem, SolverOptions options, StepTable? steps, int repeats, CancellationToken token)
+    {
+        Result result = Solver.Solve(problem, steps is null ? options : options with { OnStep = steps.Add }, token);
+        List<double> seconds = [result.Stats.Seconds];
+        options = options with { Method = steps is null ? options.Method : SolveMethod.Stepwise };
+        while (seconds.Count < repeats)
+            seconds.Add(Solver.Solve(problem, options, token).Stats.Seconds);
+        seconds.Sort();
+        result.Stats = result.Stats with { Seconds = (seconds[(repeats - 1) / 2] + seconds[repeats / 2]) / 2 };
+        return result;
+    }
+
+    // Formatting every report would show in the time of a small solve.
+    private sealed class Bar(ShowProgress show) : IProgress<SolveProgress>
+    {
+        private long shownAt;
+
+        public void Report(SolveProgress value)
+        {
+            if (Environment.TickCount64 - shownAt < 20)
+                return;
+            shownAt = Environment.TickCount64;
+            string detail = value.Phase == SolvePhase.Iterating ? $": {value.ActiveRows} active, worst violation {value.WorstViolation:0.0e+0}" : "";
+            show(value.Fraction, value.Phase.ToString().ToLowerInvariant() + detail);
+        }
+    }
+}

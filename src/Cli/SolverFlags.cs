@@ -1,0 +1,64 @@
+using System.CommandLine;
+using MinimaxQP.Formats.Json;
+
+namespace MinimaxQP.Cli;
+
+/// <summary>The options of every command that solves.</summary>
+internal sealed class SolverFlags
+{
+    private readonly Option<SolveMethod> method = Choice<SolveMethod>("--method", "How rows enter the active set.");
+    private readonly Option<Backend> backend = Choice<Backend>("--backend", "The library that does the arithmetic.");
+    private readonly Option<int?> threads = new("--threads") { Description = "The most threads to use. Default: one for each processor.", HelpName = "N" };
+    private readonly Option<double?> tolerance = new("--tolerance") { Description = "The largest relative residual of an optimal answer. Default: 1e-9." };
+    private readonly Option<double?> timeLimit = new("--time-limit") { Description = "Stop a solve after this long.", HelpName = "SECONDS" };
+    private readonly Option<int?> maxSteps = new("--max-steps") { Description = "Stop a solve after this many adds and drops.", HelpName = "N" };
+    private readonly Option<double?> memoryLimit = new("--memory-limit") { Description = "Refuse a solve that needs more working memory.", HelpName = "MIB" };
+    private readonly Option<bool> certify = new("--certify") { Description = "Try to prove the answer global." };
+
+    public SolverFlags(Command command)
+    {
+        foreach (Option option in new Option[] { method, backend, threads, tolerance, timeLimit, maxSteps, memoryLimit, certify })
+            command.Add(option);
+    }
+
+    public static Option<T> Choice<T>(string name, string description)
+        where T : struct, Enum
+    {
+        Dictionary<string, T> choices = Enum.GetValues<T>().ToDictionary(JsonText.Name, StringComparer.OrdinalIgnoreCase);
+        return new(name)
+        {
+            Description = description,
+            HelpName = string.Join('|', choices.Keys),
+            CustomParser = result =>
+            {
+                if (!choices.TryGetValue(result.Tokens[0].Value, out T value))
+                    result.AddError($"{name} must be one of {string.Join(", ", choices.Keys)}, not '{result.Tokens[0].Value}'.");
+                return value;
+            },
+        };
+    }
+
+    public SolverOptions Read(ParseResult parsed)
+    {
+        var options = new SolverOptions
+        {
+            Method = parsed.GetValue(method),
+            Backend = parsed.GetValue(backend),
+            Threads = parsed.GetValue(threads),
+            MaxSteps = parsed.GetValue(maxSteps),
+            Certify = parsed.GetValue(certify),
+            MemoryLimit = (long?)(parsed.GetValue(memoryLimit) * (1 << 20)),
+            TimeLimit = parsed.GetValue(timeLimit) switch
+            {
+                null or > 1e9 => null,
+                >= 0 and double seconds => TimeSpan.FromSeconds(seconds),
+                _ => throw new ArgumentException("The time limit must be a number of seconds, 0 or more."),
+            },
+        };
+        options = options with { Tolerance = parsed.GetValue(tolerance) ?? options.Tolerance };
+
+        // A solve of nothing finds a bad option or a missing back end before a large file is read.
+        Solver.Solve(new Problem { G11 = new double[,] { { 1 } } }, options with { MemoryLimit = options.MemoryLimit > 0 ? null : options.MemoryLimit });
+        return options;
+    }
+}

@@ -1,0 +1,34 @@
+using MinimaxQP.Formats.Json;
+
+namespace MinimaxQP.Cli;
+
+/// <summary>A result in a few lines, for people.</summary>
+internal static class Summary
+{
+    private const int MostShown = 8;
+
+    public static void Print(Result result, TextWriter output)
+    {
+        void Line(string label, string text) => output.WriteLine($"{label,-11}{Terminal.Plain(text)}");
+
+        Line("status", JsonText.Name(result.Status) + (result.Scope is { } scope ? $" ({JsonText.Name(scope)})" : ""));
+        Line("", result.Message);
+        if (result.Objective is { } objective)
+        {
+            Line("objective", $"{objective:G12}");
+            if (result.X.Length > 0)
+                Line("x", Start(result.X));
+            if (result.Y.Length > 0)
+                Line("y", Start(result.Y));
+            Line("active", $"{result.Active.Count} of {result.Multipliers.Rows.Length} rows{(result.Active.Count > 0 ? ": " : "")}{Start([.. result.Active.Select(row => (double)row)])}");
+            if (result.Residuals is var (primal, dual, complementarity))
+                Line("residuals", $"primal {primal:0.#e+0}, dual {dual:0.#e+0}, complementarity {complementarity:0.#e+0}");
+        }
+
+        SolveStats stats = result.Stats;
+        Line("solve", $"{stats.Seconds:G3} s; adds {stats.Adds}, drops {stats.Drops}; {JsonText.Name(stats.Method)}, {JsonText.Name(stats.Backend)}, threads {stats.Threads}");
+    }
+
+    private static string Start(double[] values) =>
+        string.Join(", ", values.Take(MostShown).Select(value => $"{value:G7}")) + (values.Length > MostShown ? $", … ({values.Length} in all)" : "");
+}

@@ -1,0 +1,44 @@
+using System.Globalization;
+
+namespace MinimaxQP.Formats;
+
+/// <summary>The wording and the limits that all readers share.</summary>
+internal static class Faults
+{
+    /// <summary>Puts the name of a file or member in front of any complaint about its content.</summary>
+    public static T In<T>(string place, Func<T> read)
+    {
+        try
+        {
+            return read();
+        }
+        catch (InvalidDataException fault)
+        {
+            throw new InvalidDataException($"{place}: {fault.Message}", fault);
+        }
+    }
+
+    /// <summary>The user's own text, short enough for one line of a message.</summary>
+    public static string Quote(ReadOnlySpan<char> text) =>
+        $"\"{string.Concat(text[..Math.Min(text.Length, 40)].ToArray().Select(c => char.IsControl(c) ? '?' : c))}{(text.Length > 40 ? "…" : "")}\"";
+
+    /// <summary>Refuses arrays of this many numbers in all, before they are allocated, if they cannot fit.</summary>
+    public static void CheckFits(double entries)
+    {
+        long available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+        if (entries * sizeof(double) > available)
+        {
+            throw new InsufficientMemoryException(string.Create(
+                CultureInfo.InvariantCulture,
+                $"The problem is too large for memory: it needs at least {entries * sizeof(double) / (1 << 30):0.#} GiB, and the limit is {(double)available / (1 << 30):0.#} GiB."));
+        }
+    }
+
+    public static double[] Allocate(long rows, long columns)
+    {
+        CheckFits((double)rows * columns);
+        return rows * columns <= Array.MaxLength
+            ? new double[rows * columns]
+            : throw new InvalidDataException($"an array of more than {Array.MaxLength} entries must be a float64 .npy file in C order, in a folder.");
+    }
+}

@@ -1,0 +1,62 @@
+namespace MinimaxQP.Formats;
+
+/// <summary>The names of a problem's members, in every format that has names.</summary>
+internal static class Keys
+{
+    public static readonly string[] Minimax =
+        ["G11", "G12", "G22", "cx", "cy", "constant", "A", "B", "h", "lower", "upper", "xLower", "xUpper", "yLower", "yUpper"];
+
+    /// <summary>The layout of the qpsolvers package, told apart by P.</summary>
+    public static readonly string[] PlainQp = ["P", "q", "G", "h", "A", "b", "lb", "ub"];
+
+    public static bool IsKnown(string key) => Minimax.Contains(key) || PlainQp.Contains(key);
+
+    /// <summary>What a missing entry means for a key: the infinity that is no limit, or null where a number is needed.</summary>
+    public static double? NoLimit(string key) => key switch
+    {
+        "lower" or "xLower" or "yLower" or "lb" => double.NegativeInfinity,
+        "upper" or "xUpper" or "yUpper" or "ub" or "h" => double.PositiveInfinity,
+        _ => null,
+    };
+
+    public static InvalidDataException Unknown(string key, IEnumerable<string> known) =>
+        new($"{Faults.Quote(key)} is not a key of a problem; did you mean \"{Nearest(key, known).Key}\"?");
+
+    public static (string Key, int Distance) Nearest(string name, IEnumerable<string> known) =>
+        known.Select(key => (Key: key, Distance: EditDistance(name[..Math.Min(name.Length, 40)].ToUpperInvariant(), key.ToUpperInvariant())))
+            .MinBy(candidate => (candidate.Distance, -name.AsSpan().CommonPrefixLength(candidate.Key)));
+
+    /// <summary>The members that a problem has. The linear terms are always there, since they give the sizes.</summary>
+    public static IEnumerable<(string Key, RawArray Array)> Members(Problem p)
+    {
+        ProblemSize size = p.GetSize();
+        (string Key, MatrixView Values)[] matrices = [("G11", p.G11), ("G12", p.G12), ("G22", p.G22), ("A", p.A), ("B", p.B)];
+        (string Key, double[]? Values)[] vectors =
+        [
+            ("cx", p.Cx is [_, ..] ? p.Cx : new double[size.Nx]), ("cy", p.Cy is [_, ..] ? p.Cy : new double[size.Ny]),
+            ("constant", p.Constant == 0 ? null : [p.Constant]), ("h", p.H), ("lower", p.Lower), ("upper", p.Upper),
+            ("xLower", p.XLower), ("xUpper", p.XUpper), ("yLower", p.YLower), ("yUpper", p.YUpper),
+        ];
+        return matrices.Select(member => (member.Key, Array: new RawArray(member.Values, IsFlat: false)))
+            .Concat(vectors.Select(member => (member.Key, Array: RawArray.Flat(member.Values ?? []))))
+            .Where(member => member.Array.Length > 0);
+    }
+
+    // Insertions, deletions, substitutions and swaps of neighbours.
+    private static int EditDistance(string a, string b)
+    {
+        var cost = new int[a.Length + 1, b.Length + 1];
+        for (int i = 0; i <= a.Length; i++)
+        {
+            for (int j = 0; j <= b.Length; j++)
+            {
+                cost[i, j] = i == 0 || j == 0 ? i + j
+                    : Math.Min(Math.Min(cost[i - 1, j], cost[i, j - 1]) + 1, cost[i - 1, j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1));
+                if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
+                    cost[i, j] = Math.Min(cost[i, j], cost[i - 2, j - 2] + 1);
+            }
+        }
+
+        return cost[a.Length, b.Length];
+    }
+}

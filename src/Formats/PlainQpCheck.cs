@@ -1,0 +1,32 @@
+using System.Diagnostics.CodeAnalysis;
+using static System.FormattableString;
+
+namespace MinimaxQP.Formats;
+
+/// <summary>Faults in a plain QP, named by the file's own keys; the engine would name them G11, cx and so on.</summary>
+internal static class PlainQpCheck
+{
+    public static void Entries(string key, RawArray array)
+    {
+        var row = new double[array.Values.Columns];
+        bool mayBeInfinite = Keys.NoLimit(key) is not null;
+        for (int i = 0; i < array.Values.Rows; i++)
+        {
+            array.Values.CopyRowTo(i, row);
+            int j = Array.FindIndex(row, value => mayBeInfinite ? double.IsNaN(value) : !double.IsFinite(value));
+            if (j >= 0)
+                throw new InvalidDataException(Invariant($"{key}[{(array.IsFlat ? $"{i + j}" : $"{i},{j}")}] is {row[j]}, but it must be a finite number."));
+        }
+    }
+
+    public static void Shape(string key, MatrixView matrix, int columns)
+    {
+        if (!matrix.IsEmpty && matrix.Columns != columns)
+            throw new InvalidDataException($"{key} is {matrix.Rows}×{matrix.Columns}, but it must have {columns} columns to match the rows of P.");
+    }
+
+    [return: NotNullIfNotNull(nameof(vector))]
+    public static double[]? Length(string key, double[]? vector, int length, string source) => vector is null || vector.Length == length
+        ? vector
+        : throw new InvalidDataException($"{key} has {vector.Length} entries, but it must have {length} to match {source}.");
+}

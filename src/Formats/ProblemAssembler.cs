@@ -1,0 +1,126 @@
+namespace MinimaxQP.Formats;
+
+/// <summary>Makes a problem of named arrays, settling which way each flat one runs.</summary>
+internal sealed class ProblemAssembler
+{
+    private readonly Dictionary<string, RawArray> arrays;
+
+    private ProblemAssembler(Dictionary<string, RawArray> arrays) => this.arrays = arrays;
+
+    /// <summary>An empty array stands for an absent one.</summary>
+    public static Problem Assemble(IReadOnlyDictionary<string, RawArray> members)
+    {
+        var assembler = new ProblemAssembler(members.Where(member => member.Value.Length > 0).ToDictionary());
+        bool plain = members.ContainsKey("P");
+        string[] known = plain ? Keys.PlainQp : Keys.Minimax;
+        if (assembler.arrays.Keys.FirstOrDefault(key => !known.Contains(key)) is { } stranger)
+        {
+            throw plain ? new InvalidDataException($"\"{stranger}\" cannot be mixed with P; a plain QP has the keys {string.Join(", ", known)}.")
+                : Keys.Unknown(stranger, known);
+        }
+
+        try
+        {
+            Problem problem = plain ? assembler.PlainQp() : assembler.Minimax();
+            problem.GetSize();
+            return problem;
+        }
+        catch (ArgumentException fault)
+        {
+            throw new InvalidDataException(fault.Message, fault);
+        }
+    }
+
+    private Problem Minimax()
+    {
+        MatrixView g11 = Square("G11"), g22 = Square("G22");
+        int? nx = g11.IsEmpty ? Vector("cx", null)?.Length : g11.Rows, ny = g22.IsEmpty ? Vector("cy", null)?.Length : g22.Rows;
+        MatrixView g12 = Matrix("G12", ny ?? (nx == 1 ? null : 1));
+        (nx, ny) = (nx ?? g12.Rows, ny ?? g12.Columns);
+        MatrixView a = Matrix("A", nx), b = Matrix("B", ny);
+        int? m = !a.IsEmpty ? a.Rows : !b.IsEmpty ? b.Rows : null;
+        double[]? constant = Vector("constant", 1);
+        return new Problem
+        {
+            G11 = g11,
+            G12 = g12,
+            G22 = g22,
+            Cx = Vector("cx", nx),
+            Cy = Vector("cy", ny),
+            Constant = constant is null ? 0 : constant is [var value] ? value : throw new InvalidDataException("constant must be one number."),
+            A = a,
+            B = b,
+            H = Side("h", m, -1),
+            Lower = Side("lower", m, -1),
+            Upper = Side("upper", m, 1),
+            XLower = Side("xLower", nx, -1),
+            XUpper = Side("xUpper", nx, 1),
+            YLower = Side("yLower", ny, -1),
+            YUpper = Side("yUpper", ny, 1),
+        };
+    }
+
+    // Minimise ½xᵀPx + qᵀx subject to Gx ≤ h, Ax = b and lb ≤ x ≤ ub. The members are checked here, under their own names.
+    private Problem PlainQp()
+    {
+        MatrixView p = Square("P");
+        int n = p.IsEmpty ? throw new InvalidDataException("P has no entries.") : p.Rows;
+        MatrixView g = Matrix("G", n), a = Matrix("A", n);
+        foreach ((string key, RawArray array) in arrays)
+            PlainQpCheck.Entries(key, array);
+        PlainQpCheck.Shape("P", p, n);
+        PlainQpCheck.Shape("G", g, n);
+        PlainQpCheck.Shape("A", a, n);
+        double[] h = PlainQpCheck.Length("h", Side("h", g.Rows, 1) ?? [], g.Rows, "G"), b = PlainQpCheck.Length("b", Vector("b", a.Rows) ?? [], a.Rows, "A");
+        return new Problem
+        {
+            G11 = p,
+            Cx = PlainQpCheck.Length("q", Vector("q", n), n, "P"),
+            A = Stack(g, a),
+            Lower = [.. Enumerable.Repeat(double.NegativeInfinity, h.Length), .. b],
+            Upper = [.. h, .. b],
+            XLower = PlainQpCheck.Length("lb", Side("lb", n, -1), n, "P"),
+            XUpper = PlainQpCheck.Length("ub", Side("ub", n, 1), n, "P"),
+        };
+    }
+
+    private static MatrixView Stack(MatrixView top, MatrixView bottom)
+    {
+        if (top.IsEmpty || bottom.IsEmpty)
+            return top.IsEmpty ? bottom : top;
+        int rows = top.Rows + bottom.Rows;
+        double[] values = Faults.Allocate(rows, top.Columns);
+        for (int i = 0; i < rows; i++)
+            (i < top.Rows ? top : bottom).CopyRowTo(i < top.Rows ? i : i - top.Rows, values.AsSpan(i * top.Columns));
+        return new(values, rows, top.Columns);
+    }
+
+    private RawArray? Find(string key, Func<RawArray, bool> fits)
+    {
+        if (!arrays.TryGetValue(key, out RawArray? array) || fits(array))
+            return array;
+        if (array.Alternative is { } other && fits(other))
+            return arrays[key] = other;
+        return array.Hint == "" ? array : throw new InvalidDataException($"{key} is {array.Values.Rows}×{array.Values.Columns}, which does not fit the problem. {array.Hint}");
+    }
+
+    private MatrixView Square(string key) => Find(key, array => array.Values.Rows == array.Values.Columns)?.Values ?? default;
+
+    private MatrixView Matrix(string key, int? columns)
+    {
+        RawArray? array = Find(key, array => columns is null || array.Values.Columns == columns || (array.IsFlat && columns == 1));
+        return array is { IsFlat: true } && columns == 1 ? new(array.ToArray(), (int)array.Length, 1) : array?.Values ?? default;
+    }
+
+    private double[]? Vector(string key, int? length)
+    {
+        RawArray? array = Find(key, array => array.IsVector && (length is null || array.Length == length));
+        return array is null || array.IsVector
+            ? array?.ToArray()
+            : throw new InvalidDataException($"{key} is {array.Values.Rows}×{array.Values.Columns}, but it must be a single row or column.");
+    }
+
+    // In a file, an infinity of either sign means no limit.
+    private double[]? Side(string key, int? length, int direction) =>
+        Vector(key, length)?.Select(side => Math.Abs(side) >= 1e20 ? direction * double.PositiveInfinity : side).ToArray();
+}

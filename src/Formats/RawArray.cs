@@ -1,0 +1,28 @@
+namespace MinimaxQP.Formats;
+
+/// <summary>One member of a problem as its file gave it, before its shape is matched with the others.</summary>
+/// <param name="Values">A scalar or a flat list is a single row.</param>
+/// <param name="IsFlat">Whether the file left open if this is a row or a column.</param>
+internal sealed record RawArray(MatrixView Values, bool IsFlat)
+{
+    /// <summary>Another reading of an ambiguous file, for when this one has the wrong shape.</summary>
+    public RawArray? Alternative { get; init; }
+
+    /// <summary>Added to a complaint about the shape.</summary>
+    public string Hint { get; init; } = "";
+
+    public long Length => (long)Values.Rows * Values.Columns;
+
+    public bool IsVector => Values.Rows == 1 || Values.Columns == 1;
+
+    public static RawArray Flat(double[] values) => new(new MatrixView(values, 1, values.Length), IsFlat: true);
+
+    /// <summary>The entries, row after row.</summary>
+    public double[] ToArray()
+    {
+        double[] entries = Faults.Allocate(Values.Rows, Values.Columns);
+        for (int i = 0; i < Values.Rows; i++)
+            Values.CopyRowTo(i, entries.AsSpan(i * Values.Columns));
+        return entries;
+    }
+}

@@ -1,0 +1,85 @@
+using System.Text.RegularExpressions;
+using nietras.SeparatedValues;
+
+namespace MinimaxQP.Formats.Text;
+
+/// <summary>The cells of one line that has any, without the empty ones at its end.</summary>
+internal readonly record struct CsvRow(int Line, string[] Cells);
+
+/// <summary>Delimited text, whose separator is found from its last lines, where titles and headers cannot mislead.</summary>
+internal sealed partial record CsvText(string Text, char Separator)
+{
+    public static CsvText Read(string path) => Parse(TextFile.ReadText(path));
+
+    public static CsvText Parse(string text)
+    {
+        if (text.Contains('\0', StringComparison.Ordinal))
+            throw new InvalidDataException("this is not a text file; save it as CSV.");
+        return Declaration().Match(text) is { Success: true } declared
+            ? new(text[declared.Length..], declared.Groups[1].Value[0])
+            : new(text, GuessSeparator(text));
+    }
+
+    /// <summary>Lines that are empty or begin with # are left out.</summary>
+    public IEnumerable<CsvRow> Rows()
+    {
+        using SepReader reader = Sep.New(Separator).Reader(options => options with { HasHeader = false, Unescape = true, DisableColCountCheck = true, Trim = SepTrim.All }).FromText(Text);
+        while (Next(reader) is { } row)
+        {
+            if (row.Cells.Length > 0 && !IsComment(row.Cells[0]))
+                yield return row;
+        }
+    }
+
+    // A spreadsheet's #N/A or #DIV/0! is a bad value, not a comment.
+    private static bool IsComment(ReadOnlySpan<char> start) => start.StartsWith('#') && !SpreadsheetError().IsMatch(start);
+
+    private CsvRow? Next(SepReader reader)
+    {
+        try
+        {
+            if (!reader.MoveNext())
+                return null;
+        }
+        catch (NotSupportedException fault)
+        {
+            throw new InvalidDataException("a line is longer than 16 million characters, or a quotation mark is never closed.", fault);
+        }
+
+        SepReader.Row row = reader.Current;
+        var cells = new List<string>(row.ColCount);
+        for (int i = 0; i < row.ColCount; i++)
+        {
+            ReadOnlySpan<char> cell = row[i].Span.Trim();
+            if (Separator != ' ' || !cell.IsEmpty)
+                cells.Add(cell.ToString());
+        }
+
+        return new(row.LineNumberFrom, [.. cells.Take(cells.FindLastIndex(cell => cell != "") + 1)]);
+    }
+
+    private static char GuessSeparator(string text)
+    {
+        string tail = text.Length <= 1 << 16 ? text : text[Math.Max(0, text.LastIndexOfAny(['\r', '\n'], text.Length - (1 << 16)))..];
+        string[] lines = [.. tail.Split(['\r', '\n']).Where(line => line.Any(char.IsAsciiDigit) && !IsComment(line)).TakeLast(9).Select(line => Quoted().Replace(line, "q"))];
+
+        // A title with a digit in it is still mostly letters.
+        lines = lines.Where(line => line.Count(char.IsLetter) <= 2 * line.Count(char.IsAsciiDigit)).ToArray() is [_, ..] numeric ? numeric : lines;
+        foreach (char candidate in ";\t|,")
+        {
+            if (lines.Length > 0 && 2 * lines.Count(line => line.Trim(' ').Contains(candidate, StringComparison.Ordinal)) >= lines.Length)
+                return candidate;
+        }
+
+        return lines.Length > 0 && lines[^1].Trim().Contains(' ', StringComparison.Ordinal) ? ' ' : ',';
+    }
+
+    [GeneratedRegex("^\"?sep=([,;|\t])\"?", RegexOptions.IgnoreCase)]
+    private static partial Regex Declaration();
+
+    [GeneratedRegex("\"[^\"]*\"")]
+    private static partial Regex Quoted();
+
+    [GeneratedRegex("^#([A-Z]+(/[A0])?[!?]|N/A|#+$)")]
+    private static partial Regex SpreadsheetError();
+}
