@@ -125,6 +125,44 @@ internal sealed class Triangle(Dense dense, Arena arena, int capacity)
     }
 
     /// <summary>
+    /// Like <see cref="Delete"/>, but leaves a row and column of the identity in its place. Closing the gap costs more
+    /// than the sweep, so <see cref="Compact"/> closes many at once.
+    /// </summary>
+    public void Isolate(int index, int order, Vec carry, Vec cosines, Vec sines)
+    {
+        Row(index).Clear();
+        Row(index)[index] = 1;
+        for (int start = index + 1, count; start < order; start += count)
+        {
+            Matrix rows = panels.Rows(start, count = Math.Min(SweepHeight, Panels.Run(start, order)));
+            for (int i = 0; i < count; i++)
+                (carry[start + i], rows[i, index]) = (rows[i, index], 0);
+            SweepRows(index + 1, start, count, 1, carry, cosines, sines);
+        }
+    }
+
+    /// <summary>Removes isolated rows and columns, given in ascending order.</summary>
+    public void Compact(ReadOnlySpan<int> isolated, int order)
+    {
+        for (int i = isolated[0], passed = 0; i < order; i++)
+        {
+            if (passed < isolated.Length && isolated[passed] == i)
+            {
+                passed++;
+                continue;
+            }
+
+            Vec source = Row(i), target = Row(i - passed);
+            for (int gap = 0, from = 0; gap <= passed; gap++)
+            {
+                int end = gap < passed ? isolated[gap] : i + 1;
+                source.Part(from, end - from).CopyTo(target.From(from - gap));
+                from = end + 1;
+            }
+        }
+    }
+
+    /// <summary>
     /// Makes LLᵀ + sign·xxᵀ the factored matrix, by Givens or hyperbolic rotations, which it records. Consumes x.
     /// The caller has checked that the result is positive definite.
     /// </summary>

@@ -19,7 +19,7 @@ internal sealed class ActiveSet
     private readonly ProblemData data;
     private readonly WhitenedRows rows;
     private readonly Panels m;
-    private readonly Slice<int> constraints;
+    private readonly Slice<int> constraints, retired;
     private readonly Vec sides, multipliers, bySlot, carry, cosines, sines, spareRow;
 
     public ActiveSet(Workspace work, WhitenedRows rows)
@@ -32,6 +32,7 @@ internal sealed class ActiveSet
         R = new Triangle(dense, arena, Capacity);
         m = Panels.Rectangle(arena, Capacity, rows.Width);
         constraints = arena.Take<int>(Capacity);
+        retired = arena.Take<int>(Capacity);
         sides = arena.Vector(Capacity);
         multipliers = arena.Vector(Capacity);
         bySlot = arena.Vector(Capacity);
@@ -96,11 +97,41 @@ internal sealed class ActiveSet
                 (coordinates[i], coordinates[i + 1]) = (c * coordinates[i] + s * coordinates[i + 1], c * coordinates[i + 1] - s * coordinates[i]);
         }
 
-        rows.MoveTo(constraints[position], Count - 1);
-        constraints.RemoveAt(position, Count);
-        sides.RemoveAt(position, Count);
-        multipliers.RemoveAt(position, Count);
-        Count--;
+        Remove(position);
+    }
+
+    /// <summary>
+    /// A drop that, without M, leaves the constraint in its position, with a side and a multiplier of 0, until
+    /// <see cref="Compact"/>.
+    /// </summary>
+    public void Retire(int position, Vec coordinates)
+    {
+        if (HasM)
+        {
+            Drop(position, coordinates);
+            return;
+        }
+
+        R.Isolate(position, Count, carry, cosines, sines);
+        double spare = coordinates[position];
+        for (int i = position + 1; i < Count; i++)
+            (coordinates[i], spare) = (cosines[i] * coordinates[i] + sines[i] * spare, cosines[i] * spare - sines[i] * coordinates[i]);
+        coordinates[position] = sides[position] = multipliers[position] = 0;
+    }
+
+    public void Compact()
+    {
+        int count = 0;
+        for (int i = 0; i < Count; i++)
+        {
+            if (sides[i] == 0)
+                retired[count++] = i;
+        }
+
+        if (count > 0)
+            R.Compact(retired.First(count).Span, Count);
+        while (count > 0)
+            Remove(retired[--count]);
     }
 
     /// <summary>
@@ -232,11 +263,20 @@ internal sealed class ActiveSet
         Count++;
     }
 
+    private void Remove(int position)
+    {
+        rows.MoveTo(constraints[position], Count - 1);
+        constraints.RemoveAt(position, Count);
+        sides.RemoveAt(position, Count);
+        multipliers.RemoveAt(position, Count);
+        Count--;
+    }
+
     private void MultiplyW(Vec vector, Vec products)
     {
         Multiply(rows.Slots, vector, bySlot);
         for (int i = 0; i < Count; i++)
-            products[i] = bySlot[rows.SlotOf(constraints[i])];
+            products[i] = sides[i] == 0 ? 0 : bySlot[rows.SlotOf(constraints[i])];
     }
 
     private void Multiply(Panels matrix, Vec vector, Vec products)

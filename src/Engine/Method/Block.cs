@@ -104,7 +104,7 @@ internal sealed class Block
 
     private int BlockSize(int eligible, int equalities)
     {
-        int size = equalities >= SmallestBlock ? equalities : Math.Max(Tune.Min, (int)(share * eligible) & ~7);
+        int size = equalities >= SmallestBlock ? equalities : Math.Max(Tune.Min, (int)(share * eligible) / 24 * 24);
         size = Math.Min(Math.Min(size, eligible), Room);
         for (int i = 0; i < size; i++)
             border.Sides[i] = owner.Constraints.NearerSide(candidates[i]);

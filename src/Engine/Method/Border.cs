@@ -140,7 +140,7 @@ internal sealed class Border
     private int KeepPulling(Slice<int> block, int count)
     {
         for (int i = 0; i < count; i++)
-            pull[i] = work.Iterate.Activity[block[kept[i]]] - work.Data.Side(block[kept[i]], Sides[kept[i]]);
+            pull[i] = owner.Constraints.Gap(block[kept[i]], Sides[kept[i]]);
         dense.Trsv(factor.Block(0, 0, count, count), transpose: false, pull);
         dense.Trsv(factor.Block(0, 0, count, count), transpose: true, pull);
         int pulling = 0;

@@ -16,6 +16,7 @@ internal sealed class Certificates
     private readonly ProblemData data;
     private readonly Dense dense;
     private readonly Vec sum, terms, pull, products, correction;
+    private double noise;
 
     public Certificates(Workspace work)
     {
@@ -36,6 +37,7 @@ internal sealed class Certificates
     public void Propose(Subproblem owner, int sign, Vec rates, int entering = -1, int side = 0)
     {
         Weights.Clear();
+        noise = 1e-15 * (owner.Active.Magnitude(rates) + (entering < 0 ? 0 : owner.Rows.Norm(entering)));
         if (entering >= 0)
             Weights[entering] = side;
         AddToWeights(owner, sign, rates);
@@ -46,14 +48,11 @@ internal sealed class Certificates
     /// <param name="strict">Whether the method could instead take a long step, so that only exact cancellation will do.</param>
     public bool IsConflict(Subproblem owner, bool strict)
     {
-        double leftOver = Cancel(owner, 0), bound = 0, size = 0;
-        for (int constraint = 0; constraint < Weights.Length; constraint++)
-        {
-            double term = Weights[constraint] == 0 ? 0 : Weights[constraint] * data.Side(constraint, Weights[constraint]);
-            (bound, size) = (bound + term, size + Math.Abs(term));
-        }
+        double leftOver = Cancel(owner, 0);
+        (double bound, double size) = SumOfSides();
 
-        return leftOver <= (strict ? 1e-14 : Tolerance) && bound < -1e-13 * size;
+        // The bound must stand clear of its own rounding, and of what the left-over could add at a point of this size.
+        return leftOver <= (strict ? 1e-14 : Tolerance) && bound < -(1e-13 + 10 * leftOver) * size;
     }
 
     /// <summary>
@@ -64,25 +63,43 @@ internal sealed class Certificates
     {
         work.Iterate.Update();
         dense.Scale(sign, step.First(data.Nx), Dx);
-        if (dense.Norm(Dx) <= 1e-13 * dense.Norm(step))
-            Dx.Clear();
         work.Factor.Unwhiten(Dx);
-        if (owner.Face is { } face && !RespectsMinimiser(face.Minimiser))
-            return false;
+        double largest = dense.MaxAbs(Dx);
+        for (int j = 0; j < Dx.Length; j++)
+            Dx[j] = Math.Abs(Dx[j]) <= 1e-15 * largest ? 0 : Dx[j];
+        if (largest > 0 && (owner.Face is not { } face || RespectsMinimiser(face.Minimiser)))
+        {
+            // Each of the curvature's terms may itself be what rounding left of a 0.
+            (Terms slope, Terms curvature) = ExpandValue();
+            double flat = Tolerance * curvature.Size + 1e-13 * dense.Dot(step, step);
+            if (curvature.Sum < -4 * flat || (curvature.Sum <= flat && Falls(slope)))
+                return true;
+        }
 
-        // With x at rest, the maximiser's rows must contradict each other at that x.
-        bool atRest = dense.MaxAbs(Dx) == 0;
-        if (atRest && !(Cancel(owner, data.Nx) <= Tolerance))
-            return false;
-        (Terms slope, Terms curvature) = ExpandValue();
-        double flat = Tolerance * curvature.Size;
-        return curvature.Sum < -4 * flat || ((atRest || curvature.Sum <= flat) && slope.Sum < -4 * Tolerance * slope.Size);
+        // Or x stays where it is, and there the maximiser's rows contradict each other.
+        Dx.Clear();
+        return (owner.Face is null || RespectsMinimiser(owner.Face.Minimiser)) && Cancel(owner, data.Nx) <= Tolerance && Falls(ExpandValue().Slope);
+    }
+
+    private bool Falls(Terms slope) => slope.Sum < -4 * Tolerance * slope.Size - 1e-12 * SumOfSides().Size;
+
+    // The weighted sides, and the size of the weighted constraints at a point like the iterate.
+    private (double Sum, double Size) SumOfSides()
+    {
+        double total = 0, size = 0;
+        for (int constraint = 0; constraint < Weights.Length; constraint++)
+        {
+            double term = Weights[constraint] == 0 ? 0 : Weights[constraint] * data.Side(constraint, Weights[constraint]);
+            total += term;
+            size += Math.Abs(term) + Math.Abs(Weights[constraint]) * data.Norms[constraint] * work.Iterate.Scale;
+        }
+
+        return (total, size);
     }
 
     private void AddToWeights(Subproblem owner, int sign, Vec rates)
     {
         ActiveSet active = owner.Active;
-        double noise = 1e-15 * active.Magnitude(rates);
         for (int i = 0; i < active.Count; i++)
         {
             int constraint = active.Members[i];
@@ -142,13 +159,8 @@ internal sealed class Certificates
     private (Terms Slope, Terms Curvature) ExpandValue()
     {
         Vec x = work.Iterate.Z.First(data.Nx), pullX = pull.First(data.Nx), pullY = pull.From(data.Nx), changeX = sum.First(data.Nx), changeY = sum.From(data.Nx);
-        double sides = 0;
         for (int constraint = 0; constraint < Weights.Length; constraint++)
-        {
             products[constraint] = data.InvolvesY(constraint) ? work.Check.Multipliers[constraint] : 0;
-            sides += Weights[constraint] == 0 ? 0 : Weights[constraint] * data.Side(constraint, Weights[constraint]);
-        }
-
         Combine(products, pull);
         dense.Axpy(1, data.C, pull);
         dense.Multiply(1, data.G11, x, pullX);
@@ -163,7 +175,7 @@ internal sealed class Certificates
         Vec bend = correction.First(data.Nx);
         bend.Clear();
         dense.Multiply(1, data.G11, Dx, bend);
-        return (new(dense.Dot(Dx, pullX), dense.Dot(x, changeX) + sides, dense.Dot(pullY, changeY)),
+        return (new(dense.Dot(Dx, pullX), dense.Dot(x, changeX) + SumOfSides().Sum, dense.Dot(pullY, changeY)),
             new(dense.Dot(Dx, bend), 2 * dense.Dot(Dx, changeX), dense.Dot(changeY, changeY)));
     }
 

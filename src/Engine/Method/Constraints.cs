@@ -11,7 +11,7 @@ internal sealed class Constraints
     private readonly ProblemData data;
     private readonly Iterate iterate;
     private readonly Slice<int> members;
-    private readonly Vec excused, ceiling;
+    private readonly Vec excused, ceiling, shifts;
     private int count;
 
     public Constraints(Workspace work)
@@ -20,6 +20,7 @@ internal sealed class Constraints
         members = work.Arena.Take<int>(data.ConstraintCount);
         excused = work.Arena.Vector(data.ConstraintCount);
         ceiling = work.Arena.Vector(data.ConstraintCount);
+        shifts = work.Arena.Vector(data.ConstraintCount);
     }
 
     /// <summary>Those that have a side and a non-zero coefficient.</summary>
@@ -40,6 +41,7 @@ internal sealed class Constraints
         }
 
         excused.Clear();
+        shifts.Clear();
         ceiling.Span.Fill(double.PositiveInfinity);
     }
 
@@ -67,6 +69,18 @@ internal sealed class Constraints
         if (violation > ceiling[constraint])
             return false;
         excused[constraint] = 2 * violation;
+        return true;
+    }
+
+    /// <summary>How far an active constraint is from where it is to be held.</summary>
+    public double Gap(int constraint, double side) => iterate.Activity[constraint] - data.Side(constraint, side) - shifts[constraint];
+
+    /// <summary>Holds a constraint slightly off its side from now on, if that stays within rounding error.</summary>
+    public bool TryShift(int constraint, double amount)
+    {
+        if (!(Math.Abs(shifts[constraint] + amount) <= 10 * Rounding(constraint)))
+            return false;
+        shifts[constraint] += amount;
         return true;
     }
 

@@ -102,12 +102,8 @@ internal sealed class MinimiserFace
         for (double length = dense.Norm(xi); ;)
         {
             Blocker blocker = Steepest(sign, FurthestAllowed(sign, leaving), within, leaving);
-            if (blocker.Constraint < 0
-                || Math.Abs(dense.Dot(Minimiser.Rows.Get(blocker.Constraint), xi)) > Parallel * length * Minimiser.Rows.Norm(blocker.Constraint))
-            {
+            if (blocker.Constraint < 0 || IsCrossed(blocker.Constraint, xi, length, leaving >= 0))
                 return blocker;
-            }
-
             rates[blocker.Constraint] = 0;
         }
     }
@@ -133,14 +129,23 @@ internal sealed class MinimiserFace
     /// <param name="coordinates">Any coordinates in the maximiser's M, to be kept up with it.</param>
     public bool Hold(Blocker blocker, Vec coordinates = default)
     {
-        Direction direction = Minimiser.Direction;
-        direction.Compute(blocker.Constraint);
-        work.CountAdd(held.Count);
-        if (held.Count == nx || direction.Length < 0.1 * Parallel * Minimiser.Rows.Norm(blocker.Constraint) || direction.IsNull)
+        if (!IsIndependent(blocker.Constraint))
             return false;
-        held.Add(blocker.Constraint, blocker.Side, 0, direction);
+        work.CountAdd(held.Count);
+        held.Add(blocker.Constraint, blocker.Side, 0, Minimiser.Direction);
         maximiser.Active.ChangeFreedom(1, held.RowsOfM(held.Count - 1, 1).Row(0), coordinates);
         return true;
+    }
+
+    // A step along the face cannot cross a row that depends on the held ones; a step off the face can.
+    private bool IsCrossed(int constraint, Vec xi, double length, bool leavesFace) =>
+        Math.Abs(dense.Dot(Minimiser.Rows.Get(constraint), xi)) > Parallel * length * Minimiser.Rows.Norm(constraint)
+        && (leavesFace || IsIndependent(constraint));
+
+    private bool IsIndependent(int constraint)
+    {
+        Minimiser.Direction.Compute(constraint);
+        return Minimiser.Direction.CurvesUp && Minimiser.Direction.Length >= 0.1 * Parallel * Minimiser.Rows.Norm(constraint);
     }
 
     private double FurthestAllowed(int sign, int leaving)

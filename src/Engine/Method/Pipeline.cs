@@ -159,7 +159,7 @@ internal sealed class Pipeline : IDisposable
         {
             if (result.Status == SolveStatus.Optimal && IsProvedGlobal())
                 Report.Global(result);
-            else if (result.Status is SolveStatus.Unbounded or SolveStatus.Inaccurate && Data.HasBothPlayers && search.FindsConflict())
+            else if (result.Status is SolveStatus.Unbounded or SolveStatus.Inaccurate && search.FindsConflict())
                 Report.Conflict(result, work);
         }
         catch (Exception limit) when (limit is TimeLimitException or InsufficientMemoryException)

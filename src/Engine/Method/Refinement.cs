@@ -19,7 +19,8 @@ internal static class Refinement
             // In a long sum the terms' size overstates its rounding error, so a large problem always gets one pass.
             double error = Math.Max(work.Check.Residuals.Dual, work.Check.Residuals.Complementarity);
             double goal = pass == 0 ? 256 * Epsilon / Math.Max(work.Data.N, 16) : 4 * Epsilon;
-            if (!(error > goal) || error > previous / 2 || pass == MostPasses)
+            bool rejected = pass == 0 && work.Check.Residuals.Primal > work.Options.Tolerance;
+            if (!rejected && (!(error > goal) || error > previous / 2 || pass == MostPasses))
                 break;
             previous = error;
             RestoreStationarity(owner);
@@ -37,14 +38,46 @@ internal static class Refinement
     /// </summary>
     public static void FlushNoise(Subproblem owner)
     {
-        Iterate iterate = owner.Work.Iterate;
-        for (int j = 0; j < iterate.Z.Length; j++)
+        Flush(owner.Work.Iterate, owner.Work.Data.N);
+        Measure(owner);
+    }
+
+    /// <summary>Cleans the x of an iterate that is no solution, but must still meet the minimiser's constraints.</summary>
+    public static void ReturnToFace(MinimiserFace face)
+    {
+        (Subproblem minimiser, Workspace work) = (face.Minimiser, face.Minimiser.Work);
+        for (int pass = 0; pass < 2; pass++)
         {
-            if (Math.Abs(iterate.Z[j]) <= 64 * Epsilon * iterate.Scale)
-                iterate.Set(j, 0);
+            work.Iterate.Update();
+            Vec step = minimiser.Direction.Step;
+            step.Clear();
+            minimiser.Active.AddRowsOfM(-1, GapsFromFace(minimiser), step);
+            work.Iterate.Move(1, step);
         }
 
-        Measure(owner);
+        work.Iterate.UpdatePoint();
+        Flush(work.Iterate, work.Data.Nx);
+        SnapToBounds(minimiser);
+    }
+
+    private static void Flush(Iterate iterate, int variables)
+    {
+        for (int j = 0; j < variables; j++)
+        {
+            if (Math.Abs(iterate.Z[j]) <= 64 * Epsilon * Math.Max(iterate.Scale, Math.Min(iterate.Reach, 1)))
+                iterate.Set(j, 0);
+        }
+    }
+
+    // In the rows of the minimiser's M.
+    private static Vec GapsFromFace(Subproblem minimiser)
+    {
+        ActiveSet held = minimiser.Active;
+        Vec gaps = minimiser.Direction.D1;
+        for (int i = 0; i < held.Count; i++)
+            gaps[i] = minimiser.Constraints.Gap(held.Members[i], held.Sides[i]);
+        held.R.Solve(gaps);
+        return gaps;
     }
 
     private static void Measure(Subproblem owner)
@@ -80,14 +113,9 @@ internal static class Refinement
         work.Dense.Scale(-1, step.First(work.Data.Nx), step);
         if (owner.Face is { } face)
         {
-            ActiveSet held = face.Minimiser.Active;
             AdoptMeasuredMultipliers(face.Minimiser);
-            Vec gaps = face.Minimiser.Direction.D1;
-            for (int i = 0; i < held.Count; i++)
-                gaps[i] = work.Iterate.Activity[held.Members[i]] - work.Data.Side(held.Members[i], held.Sides[i]);
-            held.R.Solve(gaps);
             face.Project(step, 0);
-            face.Leave(-1, gaps, step);
+            face.Leave(-1, GapsFromFace(face.Minimiser), step);
             face.AbsorbPressure(1);
         }
 

@@ -66,7 +66,7 @@ internal sealed class Release
             if (work.Options.OnStep is not null)
                 StepObserver.Report(maximiser, constraint, 0, 1, step, 1, rates.First(active.Count), lengths);
             if (lengths.IsEndless)
-                return EndOfTheRoad();
+                return EndOfTheRoad(position);
 
             Move(lengths.Shortest);
             if (lengths.IsFull)
@@ -124,9 +124,9 @@ internal sealed class Release
     // The blocker spans the same face as the constraint, so it takes its place and its load, and Q does not change.
     private Stop Exchange(int position, Blocker blocker)
     {
+        work.CountAdd(held.Count);
         if (blocker.Constraint == held.Members[position])
         {
-            work.CountAdd(held.Count);
             held.Sides[position] = blocker.Side;
             return Stop.Done;
         }
@@ -145,10 +145,15 @@ internal sealed class Release
         return Stop.Done;
     }
 
-    private Stop EndOfTheRoad()
+    private Stop EndOfTheRoad(int position)
     {
         work.Check.CollectMultipliers(maximiser);
         work.Certificates.Propose(maximiser, 1, rates);
-        return work.Certificates.IsDescent(maximiser, 1, step) ? Stop.Unbounded : Stop.Stuck;
+        if (!work.Certificates.IsDescent(maximiser, 1, step))
+            return Stop.Stuck;
+
+        // x may have left the constraint's side already, and must not be put back there.
+        held.Drop(position);
+        return Stop.Unbounded;
     }
 }

@@ -50,8 +50,8 @@ internal sealed class Search(Workspace work, Game game)
     }
 
     /// <summary>
-    /// Whether the constraints of an unbounded problem also contradict each other. That is the more useful news, and
-    /// which of the two the method meets first is chance. The iterate is lost.
+    /// Whether the constraints of an unbounded or unsolved problem contradict each other. That is the more useful news,
+    /// and which the method meets first is chance. The iterate is lost.
     /// </summary>
     public bool FindsConflict()
     {
@@ -147,6 +147,8 @@ internal sealed class Search(Workspace work, Game game)
             check.CollectMultipliers(game.Current, work.Interrupted.Constraint, work.Interrupted.Multiplier);
         }
 
+        if (stop == Stop.Unbounded && game.Current.Face is { } face)
+            Refinement.ReturnToFace(face);
         return stop switch
         {
             Stop.Infeasible => SolveStatus.Infeasible,

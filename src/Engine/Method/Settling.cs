@@ -18,7 +18,7 @@ internal sealed class Settling
 
     // Without M, a pass over W for each drop would cost more than all the rest. So the changes in λ are summed, and
     // reach the point once. Only ξ cannot wait, when the minimiser's constraints must be watched.
-    private readonly Vec owed, owedByDropped;
+    private readonly Vec owed;
     private int promptColumns;
 
     public Settling(Subproblem owner)
@@ -28,7 +28,6 @@ internal sealed class Settling
         rates = work.Arena.Vector(active.Capacity);
         owed = work.Arena.Vector(active.Capacity);
         step = work.Arena.Vector(owner.Rows.Width);
-        owedByDropped = work.Arena.Vector(owner.Rows.Width);
     }
 
     /// <summary>How far the value fell in the last run.</summary>
@@ -41,16 +40,16 @@ internal sealed class Settling
             return Stop.Done;
         promptColumns = active.HasM ? step.Length : owner.Face is null ? 0 : owner.Rows.Negative;
         owed.First(active.Count).Clear();
-        owedByDropped.Clear();
         MeasureGaps();
         Stop stop = Descend();
         PayWhatIsOwed();
+        active.Compact();
         return stop;
     }
 
     private Stop Descend()
     {
-        while (true)
+        for (int remaining = active.Count; ;)
         {
             dense.Watch.Check();
             StepLengths lengths = Aim();
@@ -60,16 +59,21 @@ internal sealed class Settling
             if (lengths.IsFull)
                 return Stop.Done;
             if (lengths.Drops)
-                Drop(lengths.Leaving);
+            {
+                work.CountDrop(remaining--);
+                active.Retire(lengths.Leaving, gaps);
+            }
             else
+            {
                 owner.Face!.Hold(lengths.Blocker, gaps);
+            }
         }
     }
 
     private void MeasureGaps()
     {
         for (int i = 0; i < active.Count; i++)
-            gaps[i] = work.Iterate.Activity[active.Members[i]] - work.Data.Side(active.Members[i], active.Sides[i]);
+            gaps[i] = owner.Constraints.Gap(active.Members[i], active.Sides[i]);
         active.R.Solve(gaps.First(active.Count));
         if (work.Iterate.Pending.Length == 0)
             return;
@@ -104,20 +108,13 @@ internal sealed class Settling
         owner.Face?.Advance(t);
     }
 
-    private void Drop(int position)
-    {
-        dense.Axpy(owed[position], owner.Rows.Get(active.Members[position]).From(promptColumns), owedByDropped.From(promptColumns));
-        owed.RemoveAt(position, active.Count);
-        work.CountDrop(active.Count);
-        active.Drop(position, gaps);
-    }
-
     private void PayWhatIsOwed()
     {
         if (promptColumns == step.Length)
             return;
-        active.AddRowsOfW(owed, owedByDropped.From(promptColumns), promptColumns);
-        owner.Rows.ToStep(owedByDropped, step);
+        step.Clear();
+        active.AddRowsOfW(owed, step.From(promptColumns), promptColumns);
+        owner.Rows.ToStep(step, step);
         work.Iterate.Move(1, step.From(promptColumns), promptColumns);
     }
 }

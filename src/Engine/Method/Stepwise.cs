@@ -138,7 +138,7 @@ internal sealed class Stepwise(Subproblem owner)
         if (direction.Length > blur || work.Dense.Norm(direction.Remainder) > blur || active.FirstToReachZero(-side, direction.Rates, blur).Position >= 0)
             return false;
         work.Certificates.Propose(owner, -side, direction.Rates, p, side);
-        return work.Certificates.IsConflict(owner, strict: direction.CurvesUp);
+        return work.Certificates.IsConflict(owner, strict: direction.CurvesUp && owner.Role != Role.Feasibility);
     }
 
     private Stop EndOfTheRoad(int p, int side, double multiplier, double violation)
@@ -146,9 +146,25 @@ internal sealed class Stepwise(Subproblem owner)
         bool negligible = violation <= work.Options.Tolerance * work.Data.Norms[p] * work.Iterate.Scale;
         if (multiplier == 0 && direction.IsNull && negligible && owner.Constraints.TryExcuse(p, violation))
             return Stop.Done;
+        if (multiplier == 0 && direction.IsNull && TryYielding(side, violation))
+            return owner.Settling.Run();
         work.Certificates.Propose(owner, -side, direction.Rates, p, side);
         work.Check.CollectMultipliers(owner, p, multiplier);
         return owner.Rows.Negative > 0 && work.Certificates.IsDescent(owner, side, direction.Step) ? Stop.Unbounded : Stop.Stuck;
+    }
+
+    // Nearly parallel active rows magnify the rounding of their own sides. Where a row is violated for no other reason,
+    // the active row with the most leverage gives way by a few rounding errors.
+    private bool TryYielding(int side, double violation)
+    {
+        if (active.Count == 0)
+            return false;
+        double Leverage(int i) => Math.Abs(direction.Rates[i]) * work.Data.Norms[active.Members[i]];
+        int strongest = 0;
+        for (int i = 1; i < active.Count; i++)
+            strongest = Leverage(i) > Leverage(strongest) ? i : strongest;
+        (int constraint, double rate) = (active.Members[strongest], -side * direction.Rates[strongest]);
+        return owner.Constraints.TryShift(constraint, violation / rate + Math.Sign(rate) * 0.01 * owner.Constraints.Rounding(constraint));
     }
 
     private Stop Interrupt(Stop stop, int p, double multiplier)

@@ -18,8 +18,31 @@ internal static unsafe class MatrixProduct<TLanes, TVector>
     {
         if (c.IsEmpty || a.IsEmpty)
             return;
+        if (transposeB && !lowerOnly && c.Rows < Math.Min(c.Columns, PackBuffer.Width) && a.Columns >= PackBuffer.Depth)
+            AddTransposed(alpha, a, b, c);
+        else
+            AddDirect(alpha, a, b, transposeB, c, lowerOnly);
+    }
+
+    // With few rows in a, packing b would cost as much as using it. So cᵀ = b·aᵀ is formed instead, and b is read in place.
+    private static void AddTransposed(double alpha, in Matrix a, in Matrix b, in Matrix c)
+    {
+        for (int j = 0; j < c.Columns; j += PackBuffer.Width)
+        {
+            Matrix part = c.ColumnRange(j, Math.Min(PackBuffer.Width, c.Columns - j));
+            var transposed = new Matrix(PackBuffer.SecondOfThisThread, part.Columns, part.Rows, (part.Rows + 7) & ~7);
+            Strip<TLanes, TVector>.Transpose(part, transposed);
+            AddDirect(alpha, b.RowRange(j, part.Columns), a, transposeB: true, transposed, lowerOnly: false);
+            Strip<TLanes, TVector>.Transpose(transposed, part);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void AddDirect(double alpha, in Matrix a, in Matrix b, bool transposeB, in Matrix c, bool lowerOnly)
+    {
         double* packed = PackBuffer.OfThisThread;
-        int depthStep = EvenStep(a.Columns, PackBuffer.Depth, 8), widthStep = EvenStep(c.Columns, PackBuffer.Width, TileColumns);
+        int widthStep = EvenStep(c.Columns, PackBuffer.Width, TileColumns);
+        int depthStep = EvenStep(a.Columns, Math.Min(2, PackBuffer.Width / widthStep) * PackBuffer.Depth, 8);
         for (int j = 0; j < c.Columns; j += widthStep)
         {
             int width = Math.Min(widthStep, c.Columns - j), top = lowerOnly ? j : 0;
@@ -62,8 +85,8 @@ internal static unsafe class MatrixProduct<TLanes, TVector>
             Matrix rows = a.RowRange(i, height);
             for (int j = 0, tile = 0; j < end; j += TileColumns, tile++)
             {
-                // Each tile fetches one of the next rows of a.
-                double* ahead = rows.Data + (TileRows + Math.Min(tile, TileRows - 1)) * a.Stride;
+                // Each tile fetches two of the next rows of a.
+                double* ahead = rows.Data + (TileRows + Math.Min(2 * tile, TileRows - 2)) * a.Stride;
                 RegisterTile<TLanes, TVector>.Add(alpha, rows, packed + j * a.Columns, c.Block(i, j, height, Math.Min(TileColumns, c.Columns - j)), ahead);
             }
         }

@@ -2,7 +2,7 @@ using MinimaxQP.Memory;
 
 namespace MinimaxQP.Kernels.Managed;
 
-/// <summary>The block sizes of the managed product, and each thread's buffer for one packed block.</summary>
+/// <summary>The block sizes of the managed product, and each thread's two buffers for a block.</summary>
 internal static unsafe class PackBuffer
 {
     /// <summary>Depth × Width doubles take half of a 1 MiB second-level cache.</summary>
@@ -14,5 +14,7 @@ internal static unsafe class PackBuffer
     [ThreadStatic]
     private static NativeBlock? block;
 
-    public static double* OfThisThread => (double*)(block ??= new NativeBlock(Depth * Width * sizeof(double))).Data;
+    public static double* OfThisThread => (double*)(block ??= new NativeBlock(2 * Depth * Width * sizeof(double))).Data;
+
+    public static double* SecondOfThisThread => OfThisThread + Depth * Width;
 }
