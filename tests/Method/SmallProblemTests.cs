@@ -6,7 +6,7 @@ public class SmallProblemTests
     private static readonly SolveMethod[] Methods = [SolveMethod.Stepwise, SolveMethod.Block];
 
     // More seeds hunt for rare faults: MINIMAXQP_SEEDS=100000.
-    private static readonly int Seeds = int.TryParse(Environment.GetEnvironmentVariable("MINIMAXQP_SEEDS"), out int seeds) ? seeds : 1500;
+    internal static readonly int Seeds = int.TryParse(Environment.GetEnvironmentVariable("MINIMAXQP_SEEDS"), out int seeds) ? seeds : 1500;
 
     public static MatrixTheoryData<bool, bool, bool> Families => new([false, true], [false, true], [false, true]);
 

@@ -37,7 +37,7 @@ internal sealed record RandomProblem(int Nx, int Ny, int Rows)
         int n = Nx + Ny;
 
         // G = F·J·Fᵀ, with F = [[C, −Vᵀ], [0, L]]; a row is F times its whitened form.
-        double[][] l = Root(Ny, Number), c = Root(Nx, Number), vTransposed = Table(Nx, Ny, (_, _) => Number());
+        double[][] l = Root(Ny, Number), c = Root(Nx, Number), vTransposed = Table(Nx, Ny, (_, j) => Number() * (Condition > 1 ? l[j][j] / Ny : 1));
         double[][] f = Table(n, n, (i, j) => i < Nx ? (j < Nx ? c[i][j] : -vTransposed[i][j - Nx]) : j < Nx ? 0 : l[i - Nx][j - Nx]);
         double[][] g = Table(n, n, (i, j) => Sum(n, k => (k < Nx ? 1 : -1) * (f[i][k] * f[j][k])));
 

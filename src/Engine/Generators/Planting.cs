@@ -1,4 +1,5 @@
 using MinimaxQP.Kernels;
+using MinimaxQP.Memory;
 
 namespace MinimaxQP.Generators;
 
@@ -22,18 +23,18 @@ internal static class Planting
         (double[]? xLower, double[]? xUpper) = recipe.XBox ? DrawBox(x, active.AsSpan(rows), onBounds, ref random) : (null, null);
 
         Dense dense = blocks.Dense;
-        dense.Multiply(-1, blocks.A.Values, x, h);
-        dense.Multiply(-1, blocks.B.Values, y, h);
         c.Clear();
-        dense.Multiply(-1, blocks.G11.Values, x, c);
-        dense.Multiply(-1, blocks.G12.Values, y, c);
-        dense.MultiplyTransposed(-1, blocks.G12.Values, x, c.From(nx));
-        dense.Multiply(-1, blocks.G22.Values, y, c.From(nx));
-        double quadratic = -dense.Dot(c, z) / 2;
         dense.MultiplyTransposed(-1, blocks.A.Values, u, c);
         dense.MultiplyTransposed(-1, blocks.B.Values, u, c.From(nx));
         for (int j = 0; j < nx; j++)
             c[j] -= onBounds[j];
+        double pull = dense.Dot(c, z);
+        dense.MultiplyTransposed(-1, blocks.G12.Values, x, c.From(nx));
+        dense.Multiply(-1, blocks.G12.Values, y, c);
+        Subtract(blocks.G11.Values, x, c, dense);
+        Subtract(blocks.G22.Values, y, c.From(nx), dense);
+        Subtract(blocks.A.Values, x, h, dense);
+        Subtract(blocks.B.Values, y, h, dense);
 
         var problem = new Problem
         {
@@ -53,7 +54,7 @@ internal static class Planting
             Status = SolveStatus.Optimal,
             Scope = recipe.Type == ProblemType.Type2 ? Scope.Global : Scope.Local,
             Message = "The planted solution.",
-            Objective = quadratic + dense.Dot(c, z),
+            Objective = (pull + dense.Dot(c, z)) / 2,
             X = x.Span.ToArray(),
             Y = y.Span.ToArray(),
             Multipliers = new() { Rows = u.Span.ToArray(), X = onBounds, Y = new double[ny] },
@@ -61,6 +62,24 @@ internal static class Planting
         foreach (int row in Enumerable.Range(0, rows).Where(row => active[row]))
             solution.Active.Add(row);
         return new(problem, solution);
+    }
+
+    // Compensated sums, since an error in c or h is magnified in the multipliers, and would be blamed on the solver.
+    private static void Subtract(in Matrix matrix, Vec vector, Vec target, Dense dense)
+    {
+        for (int i = 0; i < matrix.Rows; i++)
+        {
+            dense.Watch.Check();
+            (Vec row, double sum, double lost) = (matrix.Row(i), target[i], 0);
+            for (int j = 0; j < row.Length; j++)
+            {
+                double term = -row[j] * vector[j], next = sum + term, added = next - sum;
+                lost += sum - (next - added) + (term - added);
+                sum = next;
+            }
+
+            target[i] = sum + lost;
+        }
     }
 
     // Each side is r(0, 1) away, like an inactive row; an active entry has one of its sides, at random, moved onto it.

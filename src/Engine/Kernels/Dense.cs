@@ -15,7 +15,7 @@ internal sealed class OperationCount
 /// The dense operations of one solver. A large one is cut into parts for the threads, each part short enough for a
 /// cancellation to be seen soon; a small one goes straight to the back end.
 /// </summary>
-internal sealed class Dense(SerialKernels kernels, int threads)
+internal sealed class Dense(SerialKernels kernels, int threads) : IPageLoader
 {
     // In multiplications: the least that repays a second thread, and the most in one part.
     private const long SharedProduct = 1 << 20, LongestProduct = 1 << 30;
@@ -48,6 +48,13 @@ internal sealed class Dense(SerialKernels kernels, int threads)
     {
         team?.Dismiss();
         kernels.Release();
+    }
+
+    /// <summary>First touches cost as much as a pass over the data, and would otherwise fall to one thread.</summary>
+    public unsafe void Load(byte* start, long bytes)
+    {
+        if (bytes / PageLoadJob.PartBytes is > 1 and var parts)
+            Run(new PageLoadJob(start), (int)parts);
     }
 
     public double Dot(Vec x, Vec y)
@@ -84,11 +91,11 @@ internal sealed class Dense(SerialKernels kernels, int threads)
     }
 
     /// <inheritdoc cref="RotationSweep{TLanes, TVector}.Apply"/>
-    public void Sweep(in Matrix rows, Vec carry, Vec cosines, Vec sines, double sign)
+    public void Sweep(in Matrix rows, in Matrix carries, in Matrix cosines, in Matrix sines, double sign)
     {
-        Operations?.Add(4.0 * rows.Size);
+        Operations?.Add(4.0 * rows.Size * carries.Rows);
         if (!rows.IsEmpty)
-            vectors.Sweep(rows, carry, cosines, sines, sign);
+            vectors.Sweep(rows, carries, cosines, sines, sign);
     }
 
     public void Transpose(in Matrix source, in Matrix target) => vectors.Transpose(source, target.Block(0, 0, source.Columns, source.Rows));

@@ -1,3 +1,4 @@
+using MinimaxQP.Interop;
 using MinimaxQP.Kernels.Managed;
 using MinimaxQP.Memory;
 
@@ -103,4 +104,11 @@ internal readonly struct CopyJob(double alpha, Matrix source, Matrix target, Cut
         for (int i = start; i < start + count; i++)
             vectors.Scale(alpha, source.Row(i), target.Row(i));
     }
+}
+
+internal readonly unsafe struct PageLoadJob(byte* start) : IJob
+{
+    public const long PartBytes = HugePages.Size;
+
+    public void Run(SerialKernels kernels, int part) => HugePages.Populate(start + part * PartBytes, PartBytes);
 }

@@ -2,11 +2,17 @@ using System.Runtime.CompilerServices;
 
 namespace MinimaxQP.Memory;
 
+/// <summary>Faults in a large block that is new to the process.</summary>
+internal unsafe interface IPageLoader
+{
+    void Load(byte* start, long bytes);
+}
+
 /// <summary>
 /// All the working memory of one solver: pooled blocks, counted against a limit and returned together.
 /// Small requests share a block, so a small solve visits the pool once. Memory comes uninitialised.
 /// </summary>
-internal sealed unsafe class Arena(long limit) : IDisposable
+internal sealed unsafe class Arena(long limit, IPageLoader? loader = null) : IDisposable
 {
     private NativeBlock? blocks;
     private byte* next;
@@ -73,6 +79,9 @@ internal sealed unsafe class Arena(long limit) : IDisposable
             room = counted - bytes;
         }
 
+        if (!block.HasBeenUsed)
+            loader?.Load(block.Data, bytes);
+        block.HasBeenUsed = true;
         return block.Data;
     }
 }

@@ -23,6 +23,9 @@ internal sealed unsafe class NativeBlock : IDisposable
 
     public long Bytes { get; }
 
+    /// <summary>Whether its pages have been touched.</summary>
+    public bool HasBeenUsed { get; set; }
+
     /// <summary>The next block in the one list that holds this one: an arena's or the pool's.</summary>
     public NativeBlock? Next { get; set; }
 

@@ -20,12 +20,13 @@ internal sealed class ActiveSet
     private readonly WhitenedRows rows;
     private readonly Panels m;
     private readonly Slice<int> constraints, retired;
-    private readonly Vec sides, multipliers, bySlot, carry, cosines, sines, spareRow;
+    private readonly Vec sides, multipliers, bySlot, column, spareRow;
+    private readonly Arena arena;
 
     public ActiveSet(Workspace work, WhitenedRows rows)
     {
         (dense, data, this.rows) = (work.Dense, work.Data, rows);
-        Arena arena = work.Arena;
+        arena = work.Arena;
 
         // The minimiser's active rows can turn directions of x from negative to null, but never to positive.
         Capacity = rows.Width - rows.Negative;
@@ -36,9 +37,7 @@ internal sealed class ActiveSet
         sides = arena.Vector(Capacity);
         multipliers = arena.Vector(Capacity);
         bySlot = arena.Vector(Capacity);
-        carry = arena.Vector(Capacity);
-        cosines = arena.Vector(Capacity);
-        sines = arena.Vector(Capacity);
+        column = arena.Vector(Capacity);
         spareRow = arena.Vector(rows.Width);
     }
 
@@ -53,6 +52,8 @@ internal sealed class ActiveSet
     public Vec Sides => sides.First(Count);
 
     public Vec Multipliers => multipliers.First(Count);
+
+    private TriangleUpdates Updates => field ??= new TriangleUpdates(R, dense, arena, Capacity);
 
     public bool Contains(int constraint) => rows.SlotOf(constraint) < Count;
 
@@ -84,7 +85,8 @@ internal sealed class ActiveSet
     /// <summary>The paper's drop: a Givens sweep over R and M, and over any coordinates, which turn as M's columns do.</summary>
     public void Drop(int position, Vec coordinates = default)
     {
-        R.Delete(position, Count, carry, cosines, sines);
+        Updates.Delete(position, Count);
+        Vec cosines = Updates.Cosines(), sines = Updates.Sines();
 
         // The dropped row of M sinks to the bottom, changing sign at each rotation.
         double sign = 1;
@@ -101,22 +103,32 @@ internal sealed class ActiveSet
     }
 
     /// <summary>
-    /// A drop that, without M, leaves the constraint in its position, with a side and a multiplier of 0, until
-    /// <see cref="Compact"/>.
+    /// Drops several constraints, in ascending order. Without M they keep their positions, with sides and multipliers
+    /// of 0, until <see cref="Compact"/>.
     /// </summary>
-    public void Retire(int position, Vec coordinates)
+    public void Retire(ReadOnlySpan<int> positions, Vec coordinates)
     {
         if (HasM)
         {
-            Drop(position, coordinates);
+            for (int k = positions.Length - 1; k >= 0; k--)
+                Drop(positions[k], coordinates);
             return;
         }
 
-        R.Isolate(position, Count, carry, cosines, sines);
-        double spare = coordinates[position];
-        for (int i = position + 1; i < Count; i++)
-            (coordinates[i], spare) = (cosines[i] * coordinates[i] + sines[i] * spare, cosines[i] * spare - sines[i] * coordinates[i]);
-        coordinates[position] = sides[position] = multipliers[position] = 0;
+        for (int done = 0; done < positions.Length; done += TriangleUpdates.MostSweeps)
+        {
+            ReadOnlySpan<int> batch = positions.Slice(done, Math.Min(TriangleUpdates.MostSweeps, positions.Length - done));
+            Updates.Isolate(batch, Count);
+            for (int sweep = 0; sweep < batch.Length; sweep++)
+            {
+                // At the positions of the batch every rotation is the identity.
+                (Vec cosines, Vec sines, int position) = (Updates.Cosines(sweep), Updates.Sines(sweep), batch[sweep]);
+                double spare = coordinates[position];
+                for (int i = position + 1; i < Count; i++)
+                    (coordinates[i], spare) = (cosines[i] * coordinates[i] + sines[i] * spare, cosines[i] * spare - sines[i] * coordinates[i]);
+                coordinates[position] = sides[position] = multipliers[position] = 0;
+            }
+        }
     }
 
     public void Compact()
@@ -129,7 +141,7 @@ internal sealed class ActiveSet
         }
 
         if (count > 0)
-            R.Compact(retired.First(count).Span, Count);
+            Updates.Compact(retired.First(count).Span, Count);
         while (count > 0)
             Remove(retired[--count]);
     }
@@ -140,9 +152,10 @@ internal sealed class ActiveSet
     /// </summary>
     public void ChangeFreedom(int sign, Vec direction, Vec coordinates = default)
     {
-        Vec k = carry.First(Count);
+        Vec k = column.First(Count);
         MultiplyW(direction, k);
-        R.Update(sign, k, cosines, sines);
+        Updates.Update(sign, k);
+        Vec cosines = Updates.Cosines(), sines = Updates.Sines();
         spareRow.Clear();
         double spare = 0;
         for (int i = 0; i < Count; i++)

@@ -8,7 +8,9 @@ namespace MinimaxQP.Method;
 /// </summary>
 internal sealed class Block
 {
-    private const int SmallestBlock = 16;
+    // The width of the widest register tile, of which a block is a multiple.
+    private const int SmallestBlock = 24;
+    private const double UsualShare = 0.12;
 
     private readonly Subproblem owner;
     private readonly Workspace work;
@@ -18,6 +20,7 @@ internal sealed class Block
 
     // The share of the violated rows that a round tries.
     private double share;
+    private int cleanRounds;
 
     public Block(Subproblem owner)
     {
@@ -29,7 +32,7 @@ internal sealed class Block
 
     public Stop Run()
     {
-        share = Tune.Share;
+        (share, cleanRounds) = (UsualShare, 0);
         border.ForgetRefusals();
         for (double fall = 0; ; fall += owner.Settling.Fall)
         {
@@ -41,14 +44,13 @@ internal sealed class Block
                 return Stop.StepLimit;
 
             Slice<int> block = candidates.First(BlockSize(eligible, equalities));
-            int before = owner.Active.Count, drops = work.Drops;
+            int before = owner.Active.Count;
             if (border.Admit(block, onlyIfPulling: true) == 0)
                 return Stop.Stuck;
             if (owner.Settling.Run() == Stop.StepLimit)
                 return Stop.StepLimit;
             if (!(fall + owner.Settling.Fall > fall))
                 return Stop.Stuck;
-            if (Tune.Log) Console.WriteLine($"violated {violated} block {block.Length} active {owner.Active.Count} drops {work.Drops - drops} {Tune.Ms:F1}");
             Adapt(block.Length, owner.Active.Count - before);
         }
     }
@@ -102,9 +104,11 @@ internal sealed class Block
         return (violated, eligible, equalities);
     }
 
+    // Late rounds have few violated rows, but a pass over D costs as much as ever, so they take a larger share.
     private int BlockSize(int eligible, int equalities)
     {
-        int size = equalities >= SmallestBlock ? equalities : Math.Max(Tune.Min, (int)(share * eligible) / 24 * 24);
+        int size = equalities >= SmallestBlock ? equalities
+            : SmallestBlock * Math.Max(1, (int)Math.Round(share * Math.Max(eligible, 0.6 * owner.Active.Count) / SmallestBlock));
         size = Math.Min(Math.Min(size, eligible), Room);
         for (int i = 0; i < size; i++)
             border.Sides[i] = owner.Constraints.NearerSide(candidates[i]);
@@ -115,16 +119,8 @@ internal sealed class Block
     private void Adapt(int tried, int gained)
     {
         double wasted = 1 - (double)gained / tried;
-        share = Math.Clamp(share * (wasted < Tune.Low ? Tune.Grow : wasted > Tune.High ? 0.5 : 1), 0.01, 1);
+        cleanRounds = wasted == 0 ? cleanRounds + 1 : 0;
+        bool grows = cleanRounds > 1 || (wasted < 0.3 && share < UsualShare);
+        share = Math.Clamp(share * (wasted > 0.7 ? 0.5 : grows ? 2 : 1), UsualShare / 8, 8 * UsualShare);
     }
-}
-
-internal static class Tune
-{
-    private static double Get(string n, double d) => Environment.GetEnvironmentVariable(n) is { } s ? double.Parse(s, System.Globalization.CultureInfo.InvariantCulture) : d;
-    public static readonly double Share = Get("SHARE", 0.1), Low = Get("LOW", 0.1), High = Get("HIGH", 0.4), Grow = Get("GROW", 1.5);
-    public static readonly int Min = (int)Get("MIN", 16);
-    public static readonly bool Log = Get("LOG", 0) > 0;
-    private static long last;
-    public static double Ms { get { long now = System.Diagnostics.Stopwatch.GetTimestamp(); double ms = (now - last) * 1e3 / System.Diagnostics.Stopwatch.Frequency; last = now; return ms; } }
 }

@@ -9,7 +9,7 @@ namespace MinimaxQP.Method;
 internal sealed class Game(Workspace work)
 {
     // Below these sizes a block has too few rows to repay its fixed costs.
-    private const int FewestBlockVariables = 80, FewestBlockConstraints = 32;
+    private const int FewestBlockVariables = 64, FewestBlockConstraints = 32;
 
     private readonly ProblemData data = work.Data;
     private Subproblem? minimiser, maximiser;

@@ -26,7 +26,7 @@ internal sealed class Pipeline : IDisposable
         long n = size.Nx + size.Ny;
         int threads = n * (n + size.Rows) < FewestThreadedEntries ? 1 : options.Threads ?? Environment.ProcessorCount;
         var dense = new Dense(KernelChoice.For(options.Backend, (int)n), threads) { Operations = options.Operations };
-        arena = new Arena(options.MemoryLimit ?? SystemMemory.Total);
+        arena = new Arena(options.MemoryLimit ?? SystemMemory.Total, dense);
         try
         {
             Data = new ProblemData(problem, size, arena);

@@ -16,18 +16,18 @@ internal sealed class SaddleFactor
     private const double Singular = 1e14;
 
     private readonly Dense dense;
+    private readonly Arena arena;
     private readonly int nx, ny;
     private readonly Triangle? l, c;
-    private readonly Matrix vTransposed;
     private readonly Vec diagonal, scratch;
+    private Matrix vTransposed;
 
     public SaddleFactor(Dense dense, Arena arena, int nx, int ny, bool hasCrossTerm)
     {
-        (this.dense, this.nx, this.ny) = (dense, nx, ny);
+        (this.dense, this.arena, this.nx, this.ny) = (dense, arena, nx, ny);
         arena.Require(Panels.TriangleBytes(nx) + Panels.TriangleBytes(ny) + (hasCrossTerm ? 8.0 * nx * ny : 0));
         l = ny > 0 ? new Triangle(dense, arena, ny) : null;
         c = nx > 0 ? new Triangle(dense, arena, nx) : null;
-        vTransposed = hasCrossTerm ? arena.Matrix(nx, ny) : default;
         diagonal = arena.Vector(nx + ny);
         scratch = arena.Vector(Math.Max(nx, ny));
     }
@@ -40,6 +40,8 @@ internal sealed class SaddleFactor
     {
         if (l is not null && FactorBlock(l, -1, g22, default, diagonal.From(nx), meter) is { } yFailure)
             return nx + yFailure;
+        if (!g12.IsEmpty && vTransposed.IsEmpty)
+            vTransposed = arena.Matrix(nx, ny);
         for (int start = 0, count; start < vTransposed.Rows; start += count)
         {
             Matrix rows = vTransposed.RowRange(start, count = Panels.Run(start, nx));

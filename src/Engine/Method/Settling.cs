@@ -1,4 +1,5 @@
 using MinimaxQP.Kernels;
+using MinimaxQP.Memory;
 
 namespace MinimaxQP.Method;
 
@@ -21,12 +22,17 @@ internal sealed class Settling
     private readonly Vec owed;
     private int promptColumns;
 
+    private readonly Slice<int> leaving;
+    private readonly Vec overshoot;
+
     public Settling(Subproblem owner)
     {
         (this.owner, work, dense, active) = (owner, owner.Work, owner.Work.Dense, owner.Active);
         gaps = work.Arena.Vector(active.Capacity);
         rates = work.Arena.Vector(active.Capacity);
         owed = work.Arena.Vector(active.Capacity);
+        leaving = work.Arena.Take<int>(active.Capacity);
+        overshoot = work.Arena.Vector(active.Capacity);
         step = work.Arena.Vector(owner.Rows.Width);
     }
 
@@ -55,19 +61,49 @@ internal sealed class Settling
             StepLengths lengths = Aim();
             if (!lengths.IsFull && work.StepsLeft <= 0)
                 return Stop.StepLimit;
-            Move(lengths.Shortest);
-            if (lengths.IsFull)
-                return Stop.Done;
-            if (lengths.Drops)
+            int drops = lengths.Drops && promptColumns == 0 ? TryMovingPastZero(lengths.Partial) : 0;
+            if (drops == 0)
             {
+                Move(lengths.Shortest);
+                if (lengths.IsFull)
+                    return Stop.Done;
+                if (lengths.IsBlocked)
+                    owner.Face!.Hold(lengths.Blocker, gaps);
+                else
+                    leaving[drops++] = lengths.Leaving;
+            }
+
+            for (int k = 0; k < drops; k++)
                 work.CountDrop(remaining--);
-                active.Retire(lengths.Leaving, gaps);
-            }
-            else
-            {
-                owner.Face!.Hold(lengths.Blocker, gaps);
-            }
+            active.Retire(leaving.First(drops).Span, gaps);
         }
+    }
+
+    // Takes the whole step, but stops each multiplier at 0, if that lowers the value more than stopping at the first.
+    // Then all those rows share one pass over R. Returns their number, or 0 having done nothing.
+    private int TryMovingPastZero(double firstZero)
+    {
+        Vec left = overshoot.First(active.Count), before = gaps.First(active.Count), multipliers = active.Multipliers;
+        left.Clear();
+        int count = 0;
+        for (int i = 0; i < active.Count; i++)
+        {
+            if (!(active.Sides[i] * (multipliers[i] + rates[i]) < 0) || work.Data.IsEquality(active.Members[i]))
+                continue;
+            dense.Axpy(multipliers[i] + rates[i], active.R.Row(i), left);
+            leaving[count++] = i;
+        }
+
+        double now = dense.Dot(before, before), then = dense.Dot(left, left);
+        if (count < 2 || count > work.StepsLeft || !(then < (1 - firstZero) * (1 - firstZero) * now))
+            return 0;
+        foreach (int i in leaving.First(count).Span)
+            rates[i] = -multipliers[i];
+        dense.Axpy(1, rates.First(active.Count), multipliers);
+        dense.Axpy(1, rates.First(active.Count), owed);
+        left.CopyTo(gaps);
+        Fall += (now - then) / 2;
+        return count;
     }
 
     private void MeasureGaps()
@@ -85,7 +121,7 @@ internal sealed class Settling
     {
         gaps.First(active.Count).CopyTo(rates);
         active.R.SolveTransposed(rates.First(active.Count));
-        (double t1, int leaving) = active.FirstToReachZero(1, rates, 0);
+        (double t1, int first) = active.FirstToReachZero(1, rates, 0);
         if (promptColumns > 0)
         {
             step.Clear();
@@ -94,7 +130,7 @@ internal sealed class Settling
             owner.Face?.Project(step, active.Magnitude(rates));
         }
 
-        return new(t1, leaving, 1, owner.Face?.FirstBlocker(1, step, Math.Min(t1, 1)) ?? Blocker.None);
+        return new(t1, first, 1, owner.Face?.FirstBlocker(1, step, Math.Min(t1, 1)) ?? Blocker.None);
     }
 
     private void Move(double t)

@@ -55,7 +55,8 @@ internal sealed partial record CsvText(string Text, char Separator)
                 cells.Add(cell.ToString());
         }
 
-        return new(row.LineNumberFrom, [.. cells.Take(cells.FindLastIndex(cell => cell != "") + 1)]);
+        // Without a header, Sep 0.18 gives the first row the line number of the second.
+        return new(row.RowIndex == 0 ? 1 : row.LineNumberFrom, [.. cells.Take(cells.FindLastIndex(cell => cell != "") + 1)]);
     }
 
     private static char GuessSeparator(string text)

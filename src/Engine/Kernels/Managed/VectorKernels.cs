@@ -32,7 +32,7 @@ internal abstract class VectorKernels
 
     public abstract (double Largest, double Difference) CompareWithMirror(in Matrix a, int firstRow, int rowCount);
 
-    public abstract void Sweep(in Matrix rows, Vec carry, Vec cosines, Vec sines, double sign);
+    public abstract void Sweep(in Matrix rows, in Matrix carries, in Matrix cosines, in Matrix sines, double sign);
 
     private sealed class AtWidth<TLanes, TVector> : VectorKernels
         where TLanes : struct, ILanes<TVector>
@@ -56,7 +56,7 @@ internal abstract class VectorKernels
         public override (double Largest, double Difference) CompareWithMirror(in Matrix a, int firstRow, int rowCount) =>
             Inspection<TLanes, TVector>.CompareWithMirror(a, firstRow, rowCount);
 
-        public override void Sweep(in Matrix rows, Vec carry, Vec cosines, Vec sines, double sign) =>
-            RotationSweep<TLanes, TVector>.Apply(rows, carry, cosines, sines, sign);
+        public override void Sweep(in Matrix rows, in Matrix carries, in Matrix cosines, in Matrix sines, double sign) =>
+            RotationSweep<TLanes, TVector>.Apply(rows, carries, cosines, sines, sign);
     }
 }

@@ -1,0 +1,79 @@
+using System.Diagnostics;
+using MinimaxQP.Kernels;
+
+namespace MinimaxQP.Perf.Paper;
+
+/// <summary>Means over the seeds, and the worst errors, beside the paper's.</summary>
+internal static class Table1
+{
+    public static bool Run(PaperRow[] rows, int? seeds, Backend backend, SolveMethod? only)
+    {
+        SolveMethod[] methods = only is { } method ? [method] : [SolveMethod.Stepwise, SolveMethod.Block];
+        PlantedProblem warmUp = PaperRow.Numbered(2).Generator(0).Generate();
+        Array.ForEach(methods, method => Measure(warmUp, PaperRow.Numbered(2), method, backend));
+        double rate = Machine.BestProductRate();
+        Console.WriteLine($"Best product: {rate / 1e9:F0} GFLOP/s");
+        Harness.Heading("Row", "Method", "Seeds", "Adds", "Drops", "Seconds", "× floor", "Operations done / 10⁸", "Σ n²·active / 10⁸", "‖z−z*‖", "‖u−u*‖", "Memory, GiB");
+        foreach (PaperRow row in rows)
+        {
+            Harness.Line($"{row.Number}", "paper", "20", $"{row.Adds}", $"{row.Drops}", $"{row.Seconds:G4}", "", "", $"{row.Operations / 1e8:F0}", $"{row.PointError:0.0e0}", $"{row.MultiplierError:0.0e0}", "");
+            List<Sample> samples = [];
+            for (int seed = 1; seed <= (seeds ?? (row.IsLarge ? 1 : 20)); seed++)
+            {
+                PlantedProblem planted = row.Generator(seed).Generate();
+                samples.AddRange(methods.Where(method => row.Number < 6 || only is not null || method == SolveMethod.Block).Select(method => Measure(planted, row, method, backend)));
+            }
+
+            foreach (var group in samples.GroupBy(sample => sample.Stats.Method))
+                Print(row, [.. group], rate);
+        }
+
+        using var process = Process.GetCurrentProcess();
+        Console.WriteLine($"\nPeak memory of the process, generation included: {process.PeakWorkingSet64 / (double)(1 << 30):F1} GiB");
+        return true;
+    }
+
+    private static Sample Measure(PlantedProblem planted, PaperRow row, SolveMethod method, Backend backend)
+    {
+        var options = new SolverOptions { Method = method, Backend = backend };
+        var operations = new OperationCount();
+        double activeSum = 0;
+        Result result = null!;
+        void SolveCounting() => result = Harness.SolvePlanted(planted, options with { Operations = operations, OnChange = (_, active) => activeSum += active });
+
+        // A large problem is solved only once, on fresh memory; beside its work the tally takes no measurable time.
+        long memory = 0;
+        if (row.IsLarge)
+        {
+            memory = Machine.MemoryRise(SolveCounting);
+        }
+        else
+        {
+            SolveCounting();
+            result = Harness.SolvePlanted(planted, options);
+        }
+
+        Result truth = planted.Solution;
+        return new(result.Stats, operations.Total, row.N * row.N * activeSum, Harness.Distance([.. result.X, .. result.Y], [.. truth.X, .. truth.Y]), Harness.Distance(result.Multipliers.Rows, truth.Multipliers.Rows), memory);
+    }
+
+    private static void Print(PaperRow row, Sample[] samples, double rate)
+    {
+        double seconds = samples.Average(sample => sample.Stats.Seconds);
+        Harness.Line(
+            $"{row.Number}",
+            $"{samples[0].Stats.Method}, {samples[0].Stats.Backend}".ToLowerInvariant(),
+            $"{samples.Length}",
+            $"{samples.Average(sample => sample.Stats.Adds):0.##}",
+            $"{samples.Average(sample => sample.Stats.Drops):0.##}",
+            $"{seconds:G3}",
+            $"{seconds * rate / row.FloorFlops:F2}",
+            $"{samples.Average(sample => sample.Operations) / 1e8:0.##}",
+            $"{samples.Average(sample => sample.PaperOperations) / 1e8:0.#}",
+            $"{samples.Max(sample => sample.PointError):0.0e0}",
+            $"{samples.Max(sample => sample.MultiplierError):0.0e0}",
+            row.IsLarge ? $"{samples.Max(sample => sample.Memory) / (double)(1 << 30):F2}" : "");
+    }
+
+    private sealed record Sample(SolveStats Stats, double Operations, double PaperOperations, double PointError, double MultiplierError, long Memory);
+}

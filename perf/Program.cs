@@ -1,0 +1,41 @@
+using System.CommandLine;
+using MinimaxQP;
+using MinimaxQP.Perf;
+using MinimaxQP.Perf.Paper;
+using MinimaxQP.Perf.Peers;
+
+Option<string?> rows = new("--rows") { Description = "Rows of Table 1, such as 1,2,3.", Recursive = true };
+Option<int?> seeds = new("--seeds") { Description = "Problems of each size.", Recursive = true };
+Option<Backend> backend = new("--backend") { DefaultValueFactory = _ => Backend.Auto, Recursive = true };
+Option<SolveMethod?> method = new("--method") { Description = "Only this method.", Recursive = true };
+Option<string?> daqp = new("--daqp") { Description = "The path of DAQP 0.9's shared library.", Recursive = true };
+Option<string> quadprog = new("--quadprog") { Description = "The path of R quadprog's shared library.", DefaultValueFactory = _ => Quadprog.DebianPath, Recursive = true };
+Option<string> data = new("--data") { Description = "The folder that holds mpc/ and maros-meszaros/.", DefaultValueFactory = _ => "../shared/data", Recursive = true };
+Option<string> output = new("--output") { Description = "The folder for images.", DefaultValueFactory = _ => "artifacts", Recursive = true };
+var root = new RootCommand("MinimaxQP's benchmarks. Run one at a time, on an idle machine.") { rows, seeds, backend, method, daqp, quadprog, data, output };
+
+Add("kernels", "The managed products beside OpenBLAS's.", _ => Harness.Run<ProductBenchmarks>() & Harness.Run<MatrixVectorBenchmarks>());
+Add("table1", "The paper's Table 1.", p => Table1.Run(Rows(p, "1,2,3,4"), p.GetValue(seeds), p.GetValue(backend), p.GetValue(method)));
+Add("figures", "The paper's Figures 1 and 2.", p => Figures.Run(p.GetValue(output)!, p.GetValue(seeds) ?? 20, p.GetValue(backend)));
+Add("floor", "Each back end against the floor, and two threads against one.", p => FloorTargets.Run(Rows(p, "4")));
+Add("minimiser", "Row 4 with constraints on x, against plain row 4.", p => MinimiserTarget.Run(p.GetValue(backend)));
+Add("cancel", "How soon a cancelled solve stops.", p => CancelTarget.Run(Rows(p, "5"), p.GetValue(backend)));
+Add("reduced", "Row 4, reduced to a convex QP for DAQP and quadprog.", p => ReducedComparison.Run(Peers(p), p.GetValue(backend)));
+Add("mpc", "Small QPs beside DAQP and quadprog.", p => QpComparison.Small(Path.Combine(p.GetValue(data)!, "mpc"), Peers(p), p.GetValue(backend)));
+Add("maros", "Large QPs beside DAQP and quadprog.", p => QpComparison.Large(Path.Combine(p.GetValue(data)!, "maros-meszaros"), Peers(p), p.GetValue(backend)));
+return root.Parse(args).Invoke();
+
+void Add(string name, string description, Func<ParseResult, bool> run)
+{
+    var command = new Command(name, description);
+    command.SetAction(parsed =>
+    {
+        Machine.Describe();
+        return run(parsed) ? 0 : 1;
+    });
+    root.Add(command);
+}
+
+PaperRow[] Rows(ParseResult parsed, string usual) => [.. (parsed.GetValue(rows) ?? usual).Split(',').Select(PaperRow.Numbered)];
+
+IPeer[] Peers(ParseResult parsed) => [.. new IPeer?[] { Daqp.Load(parsed.GetValue(daqp)), Quadprog.Load(parsed.GetValue(quadprog)) }.OfType<IPeer>()];

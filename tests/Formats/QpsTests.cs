@@ -1,0 +1,117 @@
+using System.Text;
+using MinimaxQP.Formats;
+using MinimaxQP.Formats.Qps;
+
+namespace MinimaxQP.Tests.Formats;
+
+public class QpsTests
+{
+    internal const string Fixed = """
+        NAME          EVERY SECTION
+        * The objective is not the first row, names hold spaces, and set names are blank.
+        ROWS
+         E  row 1
+         N  cost
+         L  row 2
+         G  row 3
+         E  row 4
+         N  ignored
+        COLUMNS
+            x 1       row 1               1.   cost                2.
+            x 1       row 2               3.   ignored             9.
+            x 2       row 3               4.   row 4               5.
+            x 3       cost               -1.
+        RHS
+                      cost                7.   row 1               1.
+                      row 2               2.   row 3               3.
+        RANGES
+            R         row 1              -2.   row 2              -3.
+            R         row 4               6.
+        BOUNDS
+         UP           x 1                -1.
+         FR           x 2
+        QUADOBJ
+            x 1       x 1                 2.
+            x 1       x 2                 1.
+            x 2       x 2                 2.
+            x 3       x 3                 1.
+        ENDATA
+        """;
+
+    private const string Free = """
+        name
+        rows
+        e first_long_name
+        n cost
+        l r2
+        g r3
+        e r4
+        columns
+        x1 first_long_name 1 cost 2
+        x1	r2	3
+        x2 r3 4 r4 5 $ a comment
+        x3 cost -1D0
+        rhs
+        RHS cost 7 first_long_name 1
+        RHS r2 2 r3 3
+        OTHER r2 99
+        ranges
+        first_long_name -2 r2 3
+        r4 6
+        bounds
+        mi B x1
+        up B x1 -1
+        lo B x2 -1e30
+        qmatrix
+        x1 x1 2 x2 1
+        x2 x1 1 x2 2
+        x3 x3 1
+        endata
+        """;
+
+    private static readonly Problem Expected = new()
+    {
+        G11 = new double[,] { { 2, 1, 0 }, { 1, 2, 0 }, { 0, 0, 1 } },
+        Cx = [2, 0, -1],
+        Constant = -7,
+        A = new double[,] { { 1, 0, 0 }, { 3, 0, 0 }, { 0, 4, 0 }, { 0, 5, 0 } },
+        Lower = [-1, -1, 3, 0],
+        Upper = [1, 2, 1e20, 6],
+        XLower = [-1e20, -1e20, 0],
+        XUpper = [-1, 1e20, 1e20],
+    };
+
+    [Theory]
+    [InlineData(Fixed)]
+    [InlineData(Free)]
+    public void Both_forms_read_alike(string text) => Same.Problems(Expected, Read(text));
+
+    [Fact]
+    public void A_maximisation_keeps_the_sign_of_its_objective()
+    {
+        Result result = Solver.Solve(Read("NAME\nOBJSENSE\n MAX\nROWS\n N c\nCOLUMNS\n y c 4\nQUADOBJ\n y y -2\nENDATA"));
+        Assert.Equal((4, 2), (Math.Round(result.Objective!.Value, 12), Math.Round(result.Y[0], 12)));
+    }
+
+    [Theory]
+    [InlineData("endata", "", "truncated")]
+    [InlineData("x3 cost -1D0", "x3 price -1", "line 12: there is no row \"price\"")]
+    [InlineData("x3 cost -1D0", "x3 cost 1,5", "\"1,5\" is not a number")]
+    [InlineData("x3 cost -1D0", "x2 r3 1", "given twice")]
+    [InlineData("x3 cost -1D0", "M 'MARKER' 'INTORG'", "integer variables")]
+    [InlineData("mi B x1", "bv B x1", "integer and semi-continuous")]
+    [InlineData("qmatrix", "quadobj", "QUADOBJ takes one triangle")]
+    [InlineData("qmatrix", "qcmatrix r2", "QCMATRIX section is not supported")]
+    public void Faults_are_named(string good, string bad, string complaint) =>
+        Assert.Contains(complaint, Assert.Throws<InvalidDataException>(() => Read(Free.Replace(good, bad, StringComparison.Ordinal))).Message, StringComparison.Ordinal);
+
+    [Fact]
+    public void A_sparse_file_too_large_to_make_dense_is_refused()
+    {
+        using var scratch = new Scratch();
+        string path = scratch.Write("big.qps", $"ROWS\n N c\nCOLUMNS\n{string.Concat(Enumerable.Range(0, 400_000).Select(j => $" x{j} c 1\n"))}ENDATA");
+        Assert.Throws<InsufficientMemoryException>(() => ProblemFile.Read(path));
+    }
+
+    private static Problem Read(string text) => QpsReader.Read(Encoding.UTF8.GetBytes(text));
+}

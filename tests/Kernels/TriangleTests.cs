@@ -1,0 +1,73 @@
+using MinimaxQP.Kernels;
+using MinimaxQP.Kernels.Managed;
+using MinimaxQP.Memory;
+
+namespace MinimaxQP.Tests.Kernels;
+
+/// <summary>The blocked, threaded operations on a factor that spans several panels, each checked by its residual.</summary>
+public class TriangleTests
+{
+    private const int Order = 2 * Panels.Height + 37;
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    [InlineData(7)]
+    public void A_factor_solves_and_survives_updates(int threads)
+    {
+        using var bench = new Bench();
+        var dense = new Dense(ManagedKernels.Widest, threads);
+        Matrix entries = bench.Matrix(Order, Order), right = bench.Matrix(50, Order);
+        Vec added = bench.Vector(Order);
+        double Entry(int i, int j) => i == j ? 3 : entries[Math.Max(i, j), Math.Min(i, j)] / Math.Sqrt(Order);
+        var factor = new Triangle(dense, bench.Arena, Order);
+        for (int start = 0, count; start < Order; start += count)
+        {
+            count = Panels.Run(start, Order);
+            foreach (int i in Enumerable.Range(start, count))
+                Enumerable.Range(0, i + 1).Select(j => Entry(i, j)).ToArray().CopyTo(factor.Row(i).Span);
+            Assert.Equal(count, factor.FactorPanel(start, count));
+        }
+
+        double[][] before = Bench.Copy(right);
+        factor.SolveRows(right);
+        Bench.AssertClose(right, (k, i) => (before[k][i] - dense.Dot(factor.Row(i).First(i), right.Row(k))) / factor.Row(i)[i]);
+
+        List<int> kept = [.. Enumerable.Range(0, Order)];
+        var updates = new TriangleUpdates(factor, dense, bench.Arena, Order);
+        AssertInverts(Entry);
+        updates.Update(1, added);
+        AssertInverts((i, j) => Entry(i, j) + added[i] * added[j]);
+        updates.Update(-1, added);
+        updates.Delete(5, Order);
+        kept.RemoveAt(5);
+        AssertInverts(Entry);
+        int[] isolated = [0, 1, 300, Panels.Height - 1, Panels.Height, Order - 2];
+        updates.Isolate(isolated, kept.Count);
+        updates.Compact(isolated, kept.Count);
+        kept = [.. kept.Where((_, position) => !isolated.Contains(position))];
+        AssertInverts(Entry);
+
+        void AssertInverts(Func<int, int, double> matrix)
+        {
+            Vec x = bench.Vector(kept.Count);
+            double[] expected = x.Span.ToArray();
+            factor.Solve(x);
+            factor.SolveTransposed(x);
+            Assert.InRange(Plain.Distance(expected, kept.Select(i => Plain.Sum(kept.Count, k => matrix(i, kept[k]) * x[k]))), 0, 1e-10);
+        }
+    }
+
+    [Theory]
+    [InlineData(1e-200)]
+    [InlineData(1e200)]
+    public void Rotations_neither_underflow_nor_overflow(double scale)
+    {
+        using var arena = new Arena(long.MaxValue);
+        var dense = new Dense(ManagedKernels.Widest, 1);
+        var factor = new Triangle(dense, arena, 2);
+        (factor.Row(0)[0], factor.Row(1)[0], factor.Row(1)[1]) = (1, 3 * scale, 4 * scale);
+        new TriangleUpdates(factor, dense, arena, 2).Delete(0, 2);
+        Assert.Equal(5, factor.Row(0)[0] / scale, 1e-14);
+    }
+}
