@@ -84,6 +84,8 @@ internal sealed class Dense(SerialKernels kernels, int threads) : IPageLoader
             vectors.Scale(alpha, x, y);
     }
 
+    public void Swap(Vec x, Vec y) => vectors.Swap(x, y.First(x.Length));
+
     public void Rotate(Vec x, Vec y, double c, double s)
     {
         Operations?.Add(4.0 * x.Length);
@@ -209,32 +211,10 @@ internal sealed class Dense(SerialKernels kernels, int threads) : IPageLoader
         kernels.Trsv(l, transpose, x.First(l.Rows));
     }
 
-    private static long RoundUp(long value, int multiple) => (value + multiple - 1) / multiple * multiple;
+    /// <summary>How many threads a pass over this many entries can use.</summary>
+    public int PassSharers(long entries) => (int)Math.Clamp(2 * entries / SharedPass, 1, threads);
 
-    private int Sharers(long multiplications) => (int)Math.Clamp(2 * multiplications / SharedProduct, 1, threads);
-
-    private int PassSharers(in Matrix a) => (int)Math.Clamp(2 * a.Size / SharedPass, 1, threads);
-
-    private Cut CutPass(in Matrix a, int length) => new(length, Math.Max(a.Size / LongestPass, a.Size > 16 * SharedPass ? 4 * threads : PassSharers(a)), Line);
-
-    // Long runs of each row keep the hardware prefetcher ahead.
-    private Cut CutColumns(in Matrix a) => new(a.Columns, RoundUp(a.Size / LongestPass + 1, PassSharers(a)), Line);
-
-    private void Gemv(double alpha, in Matrix a, bool transpose, Vec x, Vec y)
-    {
-        Operations?.Add(a.Size);
-        if (a.Size >= SharedPass)
-        {
-            Cut outputs = transpose ? CutColumns(a) : CutPass(a, a.Rows);
-            Run(new GemvJob(alpha, a, transpose, x, y, outputs), outputs.Count);
-        }
-        else if (!a.IsEmpty)
-        {
-            kernels.Gemv(alpha, a, transpose, x, y);
-        }
-    }
-
-    private void Run<TJob>(TJob job, int parts)
+    public void Run<TJob>(TJob job, int parts)
         where TJob : unmanaged, IJob
     {
         if (parts > 1 && threads > 1)
@@ -248,5 +228,28 @@ internal sealed class Dense(SerialKernels kernels, int threads) : IPageLoader
         }
 
         Watch.Check();
+    }
+
+    private static long RoundUp(long value, int multiple) => (value + multiple - 1) / multiple * multiple;
+
+    private int Sharers(long multiplications) => (int)Math.Clamp(2 * multiplications / SharedProduct, 1, threads);
+
+    private Cut CutPass(in Matrix a, int length) => new(length, Math.Max(a.Size / LongestPass, a.Size > 16 * SharedPass ? 4 * threads : PassSharers(a.Size)), Line);
+
+    // Long runs of each row keep the hardware prefetcher ahead.
+    private Cut CutColumns(in Matrix a) => new(a.Columns, RoundUp(a.Size / LongestPass + 1, PassSharers(a.Size)), Line);
+
+    private void Gemv(double alpha, in Matrix a, bool transpose, Vec x, Vec y)
+    {
+        Operations?.Add(a.Size);
+        if (a.Size >= SharedPass)
+        {
+            Cut outputs = transpose ? CutColumns(a) : CutPass(a, a.Rows);
+            Run(new GemvJob(alpha, a, transpose, x, y, outputs), outputs.Count);
+        }
+        else if (!a.IsEmpty)
+        {
+            kernels.Gemv(alpha, a, transpose, x, y);
+        }
     }
 }

@@ -8,7 +8,7 @@ namespace MinimaxQP.Method;
 /// </summary>
 internal sealed class Block
 {
-    // The width of the widest register tile, of which a block is a multiple.
+    // The width of the widest register tile, of which a block is a multiple; a large one divides between two threads.
     private const int SmallestBlock = 24;
     private const double UsualShare = 0.12;
 
@@ -105,10 +105,12 @@ internal sealed class Block
     }
 
     // Late rounds have few violated rows, but a pass over D costs as much as ever, so they take a larger share.
+    // The wrong rows in a block grow as its square, so past a thousand rows the best size grows only as a root.
     private int BlockSize(int eligible, int equalities)
     {
-        int size = equalities >= SmallestBlock ? equalities
-            : SmallestBlock * Math.Max(1, (int)Math.Round(share * Math.Max(eligible, 0.6 * owner.Active.Count) / SmallestBlock));
+        double pool = Math.Max(eligible, 0.6 * owner.Active.Count), wanted = share * Math.Min(pool, Math.Sqrt(1000 * pool));
+        int multiple = wanted > 2.5 * SmallestBlock ? 2 * SmallestBlock : SmallestBlock;
+        int size = equalities >= SmallestBlock ? equalities : multiple * Math.Max(1, (int)Math.Round(wanted / multiple));
         size = Math.Min(Math.Min(size, eligible), Room);
         for (int i = 0; i < size; i++)
             border.Sides[i] = owner.Constraints.NearerSide(candidates[i]);
@@ -120,7 +122,7 @@ internal sealed class Block
     {
         double wasted = 1 - (double)gained / tried;
         cleanRounds = wasted == 0 ? cleanRounds + 1 : 0;
-        bool grows = cleanRounds > 1 || (wasted < 0.3 && share < UsualShare);
+        bool grows = cleanRounds > 3 || (wasted < 0.3 && share < UsualShare);
         share = Math.Clamp(share * (wasted > 0.7 ? 0.5 : grows ? 2 : 1), UsualShare / 8, 8 * UsualShare);
     }
 }

@@ -20,7 +20,8 @@ internal sealed class Border
     private readonly Dense dense;
     private readonly ActiveSet active;
     private readonly Matrix rows, coupling, schur, factor;
-    private readonly Slice<int> kept;
+    private readonly RowCopies copies;
+    private readonly Slice<int> kept, slotOfPosition;
     private readonly Slice<bool> refused;
     private readonly Vec pull, sizes, scratch;
 
@@ -34,6 +35,8 @@ internal sealed class Border
         coupling = arena.Matrix(Capacity, active.Capacity);
         schur = arena.Matrix(Capacity, Capacity);
         factor = arena.Matrix(Capacity, Capacity);
+        copies = new RowCopies(dense, arena, 2 * Capacity);
+        slotOfPosition = arena.Take<int>(active.Capacity);
         kept = arena.Take<int>(Capacity);
         refused = arena.Take<bool>(work.Data.ConstraintCount);
         pull = arena.Vector(Capacity);
@@ -53,7 +56,8 @@ internal sealed class Border
     {
         if (block.Length == 0)
             return 0;
-        owner.Rows.WhitenAll(block, rows);
+        copies.Clear();
+        owner.Rows.WhitenAll(block, rows, copies);
         FormSchurComplement(block);
         int count = block.Length;
         for (int i = 0; i < count; i++)
@@ -80,13 +84,13 @@ internal sealed class Border
     {
         int k = block.Length, q = active.Count, negative = owner.Rows.Negative;
         Matrix signed = rows.RowRange(0, k), left = coupling.Block(0, 0, k, q), corner = schur.Block(0, 0, k, k);
-        for (int i = 0; i < k; i++)
-            owner.Rows.ToStep(owner.Rows.Get(block[i]), signed.Row(i));
         owner.Face?.ProjectRows(signed.ColumnRange(0, negative));
 
         left.Clear();
         for (int start = 0, run; start < q; start += run)
             dense.Gemm(-1, signed, owner.Rows.Slots.Rows(start, run = Panels.Run(start, q)), transposeB: true, left.ColumnRange(start, run));
+        for (int j = 0; j < q; j++)
+            slotOfPosition[j] = owner.Rows.SlotOf(active.Members[j]);
         for (int i = 0; i < k; i++)
             PutInOrderOfR(left.Row(i));
         active.R.SolveRows(left);
@@ -100,9 +104,10 @@ internal sealed class Border
     private void PutInOrderOfR(Vec bySlot)
     {
         bySlot.CopyTo(scratch);
-        Slice<int> members = active.Members;
-        for (int j = 0; j < members.Length; j++)
-            bySlot[j] = scratch[owner.Rows.SlotOf(members[j])];
+        ReadOnlySpan<int> slots = slotOfPosition.First(bySlot.Length).Span;
+        Span<double> source = scratch.Span, target = bySlot.Span;
+        for (int j = 0; j < slots.Length; j++)
+            target[j] = source[slots[j]];
     }
 
     // All at once when every pivot is safe, as is usual; from the first that is not, a row at a time, leaving such rows out.
@@ -160,10 +165,11 @@ internal sealed class Border
         for (int i = 0; i < count; i++)
         {
             Vec row = active.R.Row(q + i);
-            coupling.Row(kept[i]).First(q).CopyTo(row);
-            factor.Row(i).First(i + 1).CopyTo(row.From(q));
+            copies.Add(1, coupling.Row(kept[i]).First(q), row.First(q));
+            copies.Add(1, factor.Row(i).First(i + 1), row.From(q));
         }
 
+        copies.Run();
         for (int i = 0; i < q + count; i++)
         {
             double norm = owner.Rows.Norm(i < q ? active.Members[i] : block[kept[i - q]]);

@@ -81,6 +81,20 @@ internal sealed class ProblemData : IDisposable
             CopyOrClear(B, constraint, target.From(Nx));
     }
 
+    /// <summary>Like <see cref="CopyRow"/>, but a row of D is only queued.</summary>
+    public void QueueRow(int constraint, Vec target, RowCopies copies)
+    {
+        if (constraint >= M)
+        {
+            CopyRow(constraint, target);
+            return;
+        }
+
+        copies.Add(1, A.IsEmpty ? default : A.Row(constraint), target.First(Nx));
+        if (target.Length > Nx)
+            copies.Add(1, B.IsEmpty ? default : B.Row(constraint), target.From(Nx));
+    }
+
     public void CheckMatrices(Dense dense)
     {
         Entries.CheckSymmetric("G11", G11, dense);

@@ -1,3 +1,4 @@
+using MinimaxQP.Kernels;
 using MinimaxQP.Memory;
 
 namespace MinimaxQP.Method;
@@ -17,7 +18,7 @@ internal sealed class WhitenedRows
     private readonly Workspace work;
     private readonly Panels slots;
     private readonly Slice<int> slotOf, constraintAt;
-    private readonly Vec norms, curvatures, spare;
+    private readonly Vec norms, curvatures;
     private int count;
 
     public WhitenedRows(Workspace work, int width, int negative)
@@ -29,7 +30,6 @@ internal sealed class WhitenedRows
         constraintAt = work.Arena.Take<int>(capacity);
         norms = work.Arena.Vector(capacity);
         curvatures = work.Arena.Vector(capacity);
-        spare = work.Arena.Vector(width);
         slotOf.Span.Fill(int.MaxValue);
     }
 
@@ -58,26 +58,34 @@ internal sealed class WhitenedRows
         return row;
     }
 
-    /// <summary>Whitens those not seen before with one solve for all of them.</summary>
-    public void WhitenAll(Slice<int> constraints, in Matrix scratch)
+    /// <summary>
+    /// Whitens those not seen before with one solve for all of them, and leaves each one's <see cref="ToStep"/> in a row
+    /// of <paramref name="steps"/>.
+    /// </summary>
+    public void WhitenAll(Slice<int> constraints, in Matrix steps, RowCopies copies)
     {
         int fresh = 0;
         foreach (int constraint in constraints.Span)
         {
             if (!Has(constraint))
-                work.Data.CopyRow(constraint, scratch.Row(fresh++));
+                work.Data.QueueRow(constraint, steps.Row(fresh++), copies);
         }
 
-        work.Factor.WhitenRows(scratch.RowRange(0, fresh));
-        fresh = 0;
-        foreach (int constraint in constraints.Span)
+        copies.Run();
+        work.Factor.WhitenRows(steps.RowRange(0, fresh));
+        for (int i = 0; i < fresh; i++)
+            copies.Add(1, steps.Row(i), slots.Row(count + i));
+        copies.Run();
+        for (int i = 0; i < constraints.Length; i++)
         {
-            if (Has(constraint))
-                continue;
-            Vec row = slots.Row(count);
-            scratch.Row(fresh++).CopyTo(row);
-            Register(constraint, row);
+            if (!Has(constraints[i]))
+                Register(constraints[i], slots.Row(count));
+            Vec row = Get(constraints[i]);
+            copies.Add(1, row.First(Negative), steps.Row(i).First(Negative));
+            copies.Add(-1, row.From(Negative), steps.Row(i).From(Negative));
         }
+
+        copies.Run();
     }
 
     /// <summary>Swaps a constraint's row into the given slot.</summary>
@@ -87,9 +95,7 @@ internal sealed class WhitenedRows
         if (from == slot)
             return;
         Vec source = slots.Row(from), target = slots.Row(slot);
-        target.CopyTo(spare);
-        source.CopyTo(target);
-        spare.CopyTo(source);
+        work.Dense.Swap(source, target);
         (slotOf[constraint], slotOf[displaced], constraintAt[slot], constraintAt[from]) = (slot, from, constraint, displaced);
     }
 

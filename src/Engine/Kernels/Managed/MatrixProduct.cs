@@ -18,7 +18,7 @@ internal static unsafe class MatrixProduct<TLanes, TVector>
     {
         if (c.IsEmpty || a.IsEmpty)
             return;
-        if (transposeB && !lowerOnly && c.Rows < Math.Min(c.Columns, PackBuffer.Width) && a.Columns >= PackBuffer.Depth)
+        if (transposeB && !lowerOnly && c.Rows < Math.Min(c.Columns, PackBuffer.TransposedSide) && a.Columns >= PackBuffer.TransposedSide)
             AddTransposed(alpha, a, b, c);
         else
             AddDirect(alpha, a, b, transposeB, c, lowerOnly);
@@ -27,9 +27,9 @@ internal static unsafe class MatrixProduct<TLanes, TVector>
     // With few rows in a, packing b would cost as much as using it. So cᵀ = b·aᵀ is formed instead, and b is read in place.
     private static void AddTransposed(double alpha, in Matrix a, in Matrix b, in Matrix c)
     {
-        for (int j = 0; j < c.Columns; j += PackBuffer.Width)
+        for (int j = 0; j < c.Columns; j += PackBuffer.TransposedSide)
         {
-            Matrix part = c.ColumnRange(j, Math.Min(PackBuffer.Width, c.Columns - j));
+            Matrix part = c.ColumnRange(j, Math.Min(PackBuffer.TransposedSide, c.Columns - j));
             var transposed = new Matrix(PackBuffer.SecondOfThisThread, part.Columns, part.Rows, (part.Rows + 7) & ~7);
             Strip<TLanes, TVector>.Transpose(part, transposed);
             AddDirect(alpha, b.RowRange(j, part.Columns), a, transposeB: true, transposed, lowerOnly: false);
@@ -42,7 +42,7 @@ internal static unsafe class MatrixProduct<TLanes, TVector>
     {
         double* packed = PackBuffer.OfThisThread;
         int widthStep = EvenStep(c.Columns, PackBuffer.Width, TileColumns);
-        int depthStep = EvenStep(a.Columns, Math.Min(2, PackBuffer.Width / widthStep) * PackBuffer.Depth, 8);
+        int depthStep = EvenStep(a.Columns, PackBuffer.Depth, 8);
         for (int j = 0; j < c.Columns; j += widthStep)
         {
             int width = Math.Min(widthStep, c.Columns - j), top = lowerOnly ? j : 0;
@@ -50,7 +50,8 @@ internal static unsafe class MatrixProduct<TLanes, TVector>
             {
                 int depth = Math.Min(depthStep, a.Columns - p);
                 Pack(transposeB ? b.Block(j, p, width, depth) : b.Block(p, j, depth, width), transposeB, packed);
-                AddBlock(alpha, a.Block(top, p, c.Rows - top, depth), packed, c.Block(top, j, c.Rows - top, width), lowerOnly);
+                Matrix next = transposeB ? b.Block(j, p + depth, width, Math.Min(depth, a.Columns - p - depth)) : default;
+                AddBlock(alpha, a.Block(top, p, c.Rows - top, depth), packed, c.Block(top, j, c.Rows - top, width), lowerOnly, next);
             }
         }
     }
@@ -77,17 +78,26 @@ internal static unsafe class MatrixProduct<TLanes, TVector>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void AddBlock(double alpha, in Matrix a, double* packed, in Matrix c, bool lowerOnly)
+    private static void AddBlock(double alpha, in Matrix a, double* packed, in Matrix c, bool lowerOnly, in Matrix next)
     {
+        // The last tiles that have nothing of a to fetch bring in the next block of b, two rows each.
+        int spareTiles = Math.Max(0, (c.Columns + TileColumns - 1) / TileColumns - TileRows / 2);
+        int nextRow = next.IsEmpty ? int.MaxValue : Math.Min(0, next.Rows - 2 * spareTiles * (c.Rows / TileRows));
         for (int i = 0; i < c.Rows; i += TileRows)
         {
             int height = Math.Min(TileRows, c.Rows - i), end = lowerOnly ? Math.Min(c.Columns, i + height) : c.Columns;
             Matrix rows = a.RowRange(i, height);
             for (int j = 0, tile = 0; j < end; j += TileColumns, tile++)
             {
-                // Each tile fetches two of the next rows of a.
                 double* ahead = rows.Data + (TileRows + Math.Min(2 * tile, TileRows - 2)) * a.Stride;
-                RegisterTile<TLanes, TVector>.Add(alpha, rows, packed + j * a.Columns, c.Block(i, j, height, Math.Min(TileColumns, c.Columns - j)), ahead);
+                long aheadStride = a.Stride;
+                if (2 * tile >= TileRows && nextRow < next.Rows && (nextRow += 2) > 0)
+                {
+                    ahead = next.Data + (nextRow - 2) * next.Stride;
+                    aheadStride = next.Stride;
+                }
+
+                RegisterTile<TLanes, TVector>.Add(alpha, rows, packed + j * a.Columns, c.Block(i, j, height, Math.Min(TileColumns, c.Columns - j)), ahead, aheadStride);
             }
         }
     }

@@ -6,9 +6,12 @@ namespace MinimaxQP.Kernels.Managed;
 internal static unsafe class PackBuffer
 {
     /// <summary>Depth × Width doubles take half of a 1 MiB second-level cache.</summary>
-    public const int Depth = 256;
+    public const int Depth = 512;
 
-    public const int Width = 240;
+    public const int Width = 120;
+
+    /// <summary>The largest side of a product formed transposed, in the second buffer.</summary>
+    public const int TransposedSide = 240;
 
     // Kept by the thread, not the pool, so that it stays in that core's cache. It is freed when the thread ends.
     [ThreadStatic]

@@ -16,10 +16,10 @@ internal static unsafe class RegisterTile<TLanes, TVector>
 
     /// <summary>
     /// c += alpha·a·strip, where c is at most <see cref="Rows"/> × <see cref="Columns"/>. The rows of a are read in
-    /// place, as broadcasts gain nothing from packing. It also prefetches two rows like a's, from <paramref name="ahead"/> on.
+    /// place, as broadcasts gain nothing from packing. It also prefetches two rows as long as a's, from <paramref name="ahead"/> on.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    public static void Add(double alpha, in Matrix a, double* strip, in Matrix c, double* ahead)
+    public static void Add(double alpha, in Matrix a, double* strip, in Matrix c, double* ahead, long aheadStride)
     {
         // A short tile repeats its last row, and discards those sums.
         int last = c.Rows - 1;
@@ -31,7 +31,7 @@ internal static unsafe class RegisterTile<TLanes, TVector>
                 Prefetch(c.Data + i * c.Stride + j);
         }
 
-        double* secondAhead = ahead + a.Stride;
+        double* secondAhead = ahead + aheadStride;
         TVector c00 = default, c01 = default, c02 = default, c10 = default, c11 = default, c12 = default;
         TVector c20 = default, c21 = default, c22 = default, c30 = default, c31 = default, c32 = default;
         TVector c40 = default, c41 = default, c42 = default, c50 = default, c51 = default, c52 = default;

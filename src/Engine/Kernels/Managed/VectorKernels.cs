@@ -22,6 +22,8 @@ internal abstract class VectorKernels
 
     public abstract void Scale(double alpha, Vec x, Vec y);
 
+    public abstract void Swap(Vec x, Vec y);
+
     public abstract double MaxAbs(Vec x);
 
     public abstract void Transpose(in Matrix source, in Matrix target);
@@ -43,6 +45,8 @@ internal abstract class VectorKernels
         public override void Axpy(double alpha, Vec x, Vec y) => VectorLoops<TLanes, TVector>.Axpy(alpha, x, y);
 
         public override void Scale(double alpha, Vec x, Vec y) => VectorLoops<TLanes, TVector>.Scale(alpha, x, y);
+
+        public override void Swap(Vec x, Vec y) => VectorLoops<TLanes, TVector>.Swap(x, y);
 
         public override double MaxAbs(Vec x) => VectorLoops<TLanes, TVector>.MaxAbs(x);
 

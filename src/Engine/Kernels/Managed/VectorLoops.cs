@@ -69,6 +69,21 @@ internal static unsafe class VectorLoops<TLanes, TVector>
             (x.Data[i], y.Data[i]) = (c * x.Data[i] + s * y.Data[i], c * y.Data[i] - s * x.Data[i]);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Swap(Vec x, Vec y)
+    {
+        int i = 0;
+        for (; i <= x.Length - TLanes.Count; i += TLanes.Count)
+        {
+            TVector first = TLanes.Load(x.Data + i);
+            TLanes.Store(TLanes.Load(y.Data + i), x.Data + i);
+            TLanes.Store(first, y.Data + i);
+        }
+
+        for (; i < x.Length; i++)
+            (x.Data[i], y.Data[i]) = (y.Data[i], x.Data[i]);
+    }
+
     /// <summary>The largest magnitude, or NaN if an entry is not finite.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double MaxAbs(Vec x)
