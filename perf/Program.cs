@@ -1,6 +1,7 @@
 using System.CommandLine;
 using MinimaxQP;
 using MinimaxQP.Perf;
+using MinimaxQP.Perf.Embedding;
 using MinimaxQP.Perf.Paper;
 using MinimaxQP.Perf.Peers;
 
@@ -23,6 +24,9 @@ Add("cancel", "How soon a cancelled solve stops.", p => CancelTarget.Run(Rows(p,
 Add("reduced", "Row 4, reduced to a convex QP for DAQP and quadprog.", p => ReducedComparison.Run(Peers(p), p.GetValue(backend)));
 Add("mpc", "Small QPs beside DAQP and quadprog.", p => QpComparison.Small(Path.Combine(p.GetValue(data)!, "mpc"), Peers(p), p.GetValue(backend)));
 Add("maros", "Large QPs beside DAQP and quadprog.", p => QpComparison.Large(Path.Combine(p.GetValue(data)!, "maros-meszaros"), Peers(p), p.GetValue(backend)));
+Add("resolve", "Re-solves of row 4, and what they allocate.", p => Harness.Run<ResolveBenchmarks>(p.GetValue(backend), milliseconds: 1000));
+Add("batch", "A batch on two cores against one.", p => Harness.Run<BatchBenchmarks>(p.GetValue(backend), milliseconds: 1000));
+Add("soak", "A million small solves on four threads.", _ => Harness.Run<SoakBenchmarks>());
 return root.Parse(args).Invoke();
 
 void Add(string name, string description, Func<ParseResult, bool> run)

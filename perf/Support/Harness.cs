@@ -9,9 +9,13 @@ namespace MinimaxQP.Perf.Support;
 /// <summary>Timing and printing. A benchmark returns false if an answer was wrong; a missed target is only a figure.</summary>
 internal static class Harness
 {
-    public static bool Run<TBenchmarks>()
+    /// <summary>For the BenchmarkDotNet classes, which run in this process.</summary>
+    public static SolverOptions Options { get; private set; } = new();
+
+    public static bool Run<TBenchmarks>(Backend backend = Backend.Auto, int milliseconds = 200)
     {
-        Job job = Job.Default.WithToolchain(InProcessEmitToolchain.Instance).WithWarmupCount(2).WithIterationCount(8).WithIterationTime(Perfolizer.Horology.TimeInterval.FromMilliseconds(200));
+        Options = new() { Backend = backend };
+        Job job = Job.Default.WithToolchain(InProcessEmitToolchain.Instance).WithWarmupCount(2).WithIterationCount(8).WithIterationTime(Perfolizer.Horology.TimeInterval.FromMilliseconds(milliseconds));
         var summary = BenchmarkRunner.Run<TBenchmarks>(DefaultConfig.Instance.AddJob(job).WithArtifactsPath("artifacts/benchmarks"));
         return summary.Reports.Length > 0 && summary.Reports.All(report => report.Success);
     }

@@ -17,6 +17,7 @@ internal static class App
         {
             new SolveCommand(terminal),
             new GenerateCommand(terminal),
+            new BatchCommand(terminal),
             new InfoCommand(terminal),
             new System.CommandLine.Help.HelpOption(),
             new VersionOption(),

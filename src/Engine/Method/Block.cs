@@ -56,14 +56,15 @@ internal sealed class Block
     }
 
     /// <summary>Makes as many of the given constraints active as curve safely upward, whether violated or not.</summary>
-    public Stop StartWith(ReadOnlySpan<(int Constraint, int Side)> start)
+    public Stop StartWith(ReadOnlySpan<Suggestion> start)
     {
         while (!start.IsEmpty && Room > 0)
         {
             int count = 0, taken = 0;
             for (; taken < start.Length && count < Room; taken++)
             {
-                (int constraint, int side) = start[taken];
+                (int constraint, int side, bool isMultiplierSign) = start[taken];
+                side *= isMultiplierSign ? owner.MultiplierSign : 1;
                 if (!Constraints.Belongs(work.Data, owner.Role, constraint) || owner.Active.Contains(constraint) || candidates.First(count).Span.Contains(constraint))
                     continue;
                 border.Sides[count] = double.IsFinite(work.Data.Side(constraint, side)) ? side : -side;

@@ -2,6 +2,9 @@ using MinimaxQP.Memory;
 
 namespace MinimaxQP.Method;
 
+/// <summary>A constraint to start with. The sign is that of its side, or of its multiplier u, which depends on whose it is.</summary>
+internal readonly record struct Suggestion(int Constraint, int Sign, bool IsMultiplierSign);
+
 /// <summary>
 /// The two players' subproblems, and the order in which they move: first the minimiser finds the best x that its own
 /// constraints allow, and then the maximiser's rows enter. What the last solve left is the next one's start.
@@ -15,7 +18,7 @@ internal sealed class Game(Workspace work)
     private Subproblem? minimiser, maximiser;
     private MinimiserFace? face;
     private Release? release;
-    private Slice<(int Constraint, int Side)> start;
+    private Slice<Suggestion> start;
     private int startCount;
 
     /// <summary>The subproblem whose constraints are entering: the maximiser's, unless there is no y or x is still sought.</summary>
@@ -36,12 +39,11 @@ internal sealed class Game(Workspace work)
     }
 
     /// <summary>Asks that the next solve begin with a constraint active. Nonsense is ignored.</summary>
-    public void Suggest(int constraint, int side)
+    public void Suggest(int constraint, int sign, bool isMultiplierSign = false)
     {
         if (start.Length == 0)
-            start = work.Arena.Take<(int, int)>(data.ConstraintCount + data.N);
-        if (startCount < start.Length)
-            start[startCount++] = (constraint, side);
+            start = work.Arena.Take<Suggestion>(data.ConstraintCount + data.N);
+        start[startCount++] = new(constraint, sign, isMultiplierSign);
     }
 
     /// <summary>Sorts the constraints by player, and picks the method.</summary>

@@ -1,0 +1,60 @@
+using BenchmarkDotNet.Attributes;
+using MinimaxQP.Perf.Paper;
+
+namespace MinimaxQP.Perf.Embedding;
+
+public enum Change
+{
+    /// <summary>c grows and h shrinks by 1%, or the other way about.</summary>
+    Uniform,
+
+    /// <summary>Every entry moves by its own random amount of up to 1%.</summary>
+    EachEntry,
+}
+
+/// <summary>Row 4, solved again after a change in c and h. Every second solve returns to the original data.</summary>
+[MemoryDiagnoser]
+public class ResolveBenchmarks : IDisposable
+{
+    private readonly Result result = new();
+    private Problem[] problems = [];
+    private ReusableSolver solver = null!;
+    private int turn;
+
+    [ParamsAllValues]
+    public Change Change { get; set; }
+
+    [GlobalSetup]
+    public void Setup()
+    {
+        Problem original = PaperRow.Numbered(4).Generator(1).Generate().Problem;
+        var random = new Random(1);
+        double[] Changed(double[]? values, int sign) => [.. values!.Select(value => value * (1 + 0.01 * (Change == Change.Uniform ? sign : 2 * random.NextDouble() - 1)))];
+        problems = [.. new[] { 1, -1, 1, -1 }.SelectMany(sign => new[] { original, original with { Cx = Changed(original.Cx, sign), Cy = Changed(original.Cy, sign), H = Changed(original.H, -sign) } })];
+        solver = new ReusableSolver(original, Harness.Options);
+        Array.ForEach(problems, _ => Resolve());
+        Console.WriteLine($"// A re-solve makes {result.Stats.Adds} adds and {result.Stats.Drops} drops.");
+    }
+
+    [Benchmark(Baseline = true)]
+    public Result FromScratch() => Checked(Solver.Solve(problems[turn++ % problems.Length], Harness.Options));
+
+    [Benchmark]
+    public Result Resolve()
+    {
+        Problem next = problems[turn++ % problems.Length];
+        solver.SetLinearTerms(next.Cx, next.Cy);
+        solver.SetH(next.H);
+        solver.SolveInto(result);
+        return Checked(result);
+    }
+
+    [GlobalCleanup]
+    public void Dispose()
+    {
+        solver?.Dispose();
+        GC.SuppressFinalize(this);
+    }
+
+    private static Result Checked(Result result) => result.Status == SolveStatus.Optimal ? result : throw new InvalidOperationException(result.Message);
+}

@@ -1,0 +1,53 @@
+using System.CommandLine;
+using MinimaxQP.Formats;
+
+namespace MinimaxQP.Cli.Commands;
+
+internal sealed class BatchCommand : Command
+{
+    private readonly Terminal terminal;
+    private readonly SolverFlags flags;
+    private readonly Argument<string[]> paths = new("PATH") { Description = "Problems, or folders to search for them.", Arity = ArgumentArity.OneOrMore };
+    private readonly Option<string> output = new("--output") { Description = "Gets one line of JSON for each problem, as it finishes.", HelpName = "FILE", Required = true };
+    private readonly Option<bool> resume = new("--resume") { Description = "Keep the lines already in the output, and solve only the rest." };
+
+    public BatchCommand(Terminal terminal)
+        : base("batch", "Solve many problems.")
+    {
+        this.terminal = terminal;
+        Add(paths);
+        Add(output);
+        Add(resume);
+        flags = new(this);
+        SetAction(RunAsync);
+    }
+
+    private async Task<int> RunAsync(ParseResult parsed, CancellationToken token)
+    {
+        (string[] given, string outputPath) = (parsed.GetRequiredValue(paths), parsed.GetRequiredValue(output));
+        if (Array.Find(given, path => path.StartsWith("--", StringComparison.Ordinal) && !Path.Exists(path)) is { } flag)
+            throw new ArgumentException($"'{flag}' is not an option here. See --help.");
+        OutputPath.Check(outputPath, given);
+        List<string> problems = ProblemSearch.Find(given, outputPath);
+        var solver = new BatchSolver(flags.Read(parsed));
+
+        using var log = new BatchLog(outputPath, parsed.GetValue(resume), terminal);
+        string[] pending = [.. problems.Where(problem => log.StatusOf(problem) is null)];
+        int finished = problems.Count - pending.Length;
+        await terminal.WithProgressAsync(async show =>
+        {
+            await foreach (BatchItem<string> item in solver.SolveAsync(pending, ProblemFile.Read, token))
+            {
+                log.Append(item);
+                show((double)++finished / problems.Count, $"{finished} of {problems.Count} problems");
+            }
+
+            return finished;
+        });
+
+        var counts = problems.CountBy(problem => log.StatusOf(problem)!).OrderByDescending(count => count.Value).ToList();
+        string earlier = pending.Length < problems.Count ? $", {problems.Count - pending.Length} of them from an earlier run" : "";
+        terminal.Say($"{problems.Count} problems{earlier}: {string.Join(", ", counts.Select(count => $"{count.Value} {count.Key}"))}.");
+        return counts is [{ Key: "optimal" }] ? ExitCode.Success : ExitCode.NotOptimal;
+    }
+}

@@ -1,0 +1,27 @@
+using MinimaxQP.Cli.Commands;
+using MinimaxQP.Formats;
+
+namespace MinimaxQP.Cli;
+
+/// <summary>Turns a batch's arguments into its problems, each once.</summary>
+internal static class ProblemSearch
+{
+    private static readonly string[] Extensions = [".json", ".npz", ".qps", ".mps"];
+
+    public static List<string> Find(string[] paths, string output)
+    {
+        if (paths.Contains(""))
+            throw new ArgumentException("The path of a problem is empty.");
+        List<string> problems = [.. paths.SelectMany(Expand).DistinctBy(Identity).Where(path => Identity(path) != Identity(output))];
+        return problems.Count > 0 ? problems : throw new ArgumentException($"There are no problems in {string.Join(", ", paths)}.");
+    }
+
+    public static string Identity(string path) => Path.TrimEndingDirectorySeparator(Path.GetFullPath(path));
+
+    // Links to folders are not searched, so that a loop of them cannot trap the search.
+    private static IEnumerable<string> Expand(string path) => !Directory.Exists(path) || ProblemFolder.HoldsProblem(path)
+        ? [path]
+        : Directory.GetFileSystemEntries(path).Where(entry => Path.GetFileName(entry)[0] != '.').Order(StringComparer.Ordinal).Where(entry => Directory.Exists(entry)
+            ? new DirectoryInfo(entry).LinkTarget is null || ProblemFolder.HoldsProblem(entry)
+            : Extensions.Contains(Path.GetExtension(entry).ToLowerInvariant()) && !entry.EndsWith(GenerateCommand.SolutionSuffix, StringComparison.Ordinal)).SelectMany(Expand);
+}

@@ -1,0 +1,126 @@
+using System.Runtime.CompilerServices;
+using MinimaxQP.Batching;
+
+namespace MinimaxQP;
+
+/// <summary>What became of one input of a batch: a result, or the exception that loading or solving it threw.</summary>
+/// <typeparam name="T">The type of the batch's inputs.</typeparam>
+public sealed class BatchItem<T>
+{
+    internal BatchItem(long index, T input, Result? result, Exception? error) => (Index, Input, Result, Error) = (index, input, result, error);
+
+    /// <summary>The input's place in the stream, from 0.</summary>
+    public long Index { get; }
+
+    /// <summary>The input.</summary>
+    public T Input { get; }
+
+    /// <summary>The result, unless there is an <see cref="Error"/>.</summary>
+    public Result? Result { get; }
+
+    /// <summary>Why there is no <see cref="Result"/>.</summary>
+    public Exception? Error { get; }
+}
+
+/// <summary>Running totals of a batch.</summary>
+/// <param name="Finished">Inputs dealt with.</param>
+/// <param name="Optimal">Those whose result is optimal.</param>
+/// <param name="Errors">Those that have no result.</param>
+public readonly record struct BatchProgress(long Finished, long Optimal, long Errors);
+
+/// <summary>
+/// Solves streams of problems: small ones side by side, one thread each, and large ones in turn on all the threads.
+/// Batches that run at once on one instance share its threads.
+/// </summary>
+/// <remarks>
+/// Items come in the order that they finish. Inputs are drawn only as threads fall free, so memory does not grow with
+/// the stream. A failing input never stops the rest; a failing stream throws once the inputs before it are done.
+/// </remarks>
+public class BatchSolver
+{
+    // Entries in G and D. Below this, threads gain more from a problem each than from sharing one.
+    private const long LargeProblem = 10_000_000;
+
+    private readonly int threads;
+    private readonly SolverOptions alone;
+    private readonly Budget cores;
+
+    /// <param name="options">For every solve. <see cref="SolverOptions.Threads"/> limits the batch as a whole.</param>
+    /// <exception cref="ArgumentException">The options are invalid.</exception>
+    public BatchSolver(SolverOptions? options = null)
+    {
+        Options = options ?? SolverOptions.Default;
+        Options.Validate();
+        threads = Math.Min(Options.Threads ?? Environment.ProcessorCount, 1024);
+        alone = Options with { Threads = 1 };
+        cores = new Budget(threads);
+    }
+
+    /// <summary>Told of each item just before it is yielded.</summary>
+    public IProgress<BatchProgress>? Progress { get; init; }
+
+    /// <summary>The options of every solve.</summary>
+    protected SolverOptions Options { get; }
+
+    /// <summary>The most inputs to have under way. It is read as each one starts, and may change.</summary>
+    protected virtual int Capacity => threads;
+
+    /// <summary>Solves each problem.</summary>
+    public IAsyncEnumerable<BatchItem<Problem>> SolveAsync(IEnumerable<Problem> problems, CancellationToken cancellationToken = default) =>
+        SolveAsync(problems, problem => problem, cancellationToken);
+
+    /// <summary>Solves each problem.</summary>
+    public IAsyncEnumerable<BatchItem<Problem>> SolveAsync(IAsyncEnumerable<Problem> problems, CancellationToken cancellationToken = default) =>
+        SolveAsync(problems, problem => problem, cancellationToken);
+
+    /// <summary>Makes a problem of each input, such as a path, and solves it. Several threads call <paramref name="load"/> at once.</summary>
+    public IAsyncEnumerable<BatchItem<T>> SolveAsync<T>(IEnumerable<T> inputs, Func<T, Problem> load, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(inputs);
+        return SolveAsync(inputs.ToAsyncEnumerable(), load, cancellationToken);
+    }
+
+    /// <summary>Makes a problem of each input, such as a path, and solves it. Several threads call <paramref name="load"/> at once.</summary>
+    public IAsyncEnumerable<BatchItem<T>> SolveAsync<T>(IAsyncEnumerable<T> inputs, Func<T, Problem> load, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(inputs);
+        ArgumentNullException.ThrowIfNull(load);
+        return RunAsync(inputs, load, cancellationToken);
+    }
+
+    /// <summary>Loads and solves one problem. A subclass may do it somewhere else.</summary>
+    protected virtual async Task<Result> SolveOneAsync(Func<Problem> load, CancellationToken cancellationToken)
+    {
+        ArgumentNullException.ThrowIfNull(load);
+        Problem problem;
+        using (await cores.TakeAsync(1, cancellationToken).ConfigureAwait(false))
+        {
+            problem = load();
+            ArgumentNullException.ThrowIfNull(problem);
+            if (!IsLarge(problem.GetSize()))
+                return Solver.Solve(problem, alone, cancellationToken);
+        }
+
+        // A long solve gets a thread of its own, and leaves the pool to its helpers and to the host.
+        using (await cores.TakeAsync(threads, cancellationToken).ConfigureAwait(false))
+            return await Task.Factory.StartNew(() => Solver.Solve(problem, Options, cancellationToken), cancellationToken, TaskCreationOptions.LongRunning, TaskScheduler.Default).ConfigureAwait(false);
+    }
+
+    internal static bool IsLarge(ProblemSize size) => ((long)size.Nx + size.Ny) * ((long)size.Nx + size.Ny + size.Rows) >= LargeProblem;
+
+    private async IAsyncEnumerable<BatchItem<T>> RunAsync<T>(IAsyncEnumerable<T> inputs, Func<T, Problem> load, [EnumeratorCancellation] CancellationToken token)
+    {
+        var run = new BatchRun<T>(inputs, (input, stop) => SolveOneAsync(() => load(input), stop), () => Capacity, token);
+        await using (run.ConfigureAwait(false))
+        {
+            BatchProgress totals = default;
+            await foreach (BatchItem<T> item in run.Items.ReadAllAsync(token).ConfigureAwait(false))
+            {
+                token.ThrowIfCancellationRequested();
+                totals = new(totals.Finished + 1, totals.Optimal + (item.Result?.Status == SolveStatus.Optimal ? 1 : 0), totals.Errors + (item.Error is null ? 0 : 1));
+                Progress?.Report(totals);
+                yield return item;
+            }
+        }
+    }
+}

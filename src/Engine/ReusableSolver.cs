@@ -1,0 +1,143 @@
+using System.Diagnostics;
+using MinimaxQP.Method;
+
+namespace MinimaxQP;
+
+/// <summary>
+/// Solves a run of problems that share their matrices. It factors them once, keeps the rows that it has whitened, and
+/// starts each solve from the last one's active set. A poor start costs time, never correctness.
+/// </summary>
+/// <remarks>
+/// Use it from one thread at a time. The matrices stay pinned, and must not change, until it is disposed. The setters
+/// copy their arguments, take an empty span for an absent one, and change nothing if they throw.
+/// </remarks>
+public sealed class ReusableSolver : IDisposable
+{
+    private const int Idle = 0, Busy = 1, Disposed = 2;
+
+    private readonly Pipeline pipeline;
+    private int state;
+
+    /// <summary>Checks the shapes and the vectors. The first solve checks and factors the matrices.</summary>
+    /// <inheritdoc cref="Solver.Solve" path="/exception[not(contains(@cref, 'Canceled'))]"/>
+    public ReusableSolver(Problem problem, SolverOptions? options = null) => pipeline = new Pipeline(problem, options);
+
+    /// <summary>Unpins the matrices of a solver that was never disposed. Its working memory frees itself.</summary>
+    ~ReusableSolver() => pipeline?.Data.Dispose();
+
+    /// <summary>Replaces <see cref="Problem.Cx"/> and <see cref="Problem.Cy"/>.</summary>
+    public void SetLinearTerms(ReadOnlySpan<double> cx, ReadOnlySpan<double> cy)
+    {
+        using var turn = new Turn(this);
+        pipeline.Data.SetLinearTerms(cx, cy);
+    }
+
+    /// <summary>Replaces the sides of all the rows by Ax + By + h ≤ 0.</summary>
+    public void SetH(ReadOnlySpan<double> h)
+    {
+        using var turn = new Turn(this);
+        pipeline.Data.SetOffsets(h);
+    }
+
+    /// <summary>Replaces the sides of all the rows by lower ≤ Ax + By ≤ upper.</summary>
+    public void SetSides(ReadOnlySpan<double> lower, ReadOnlySpan<double> upper)
+    {
+        using var turn = new Turn(this);
+        pipeline.Data.SetRowSides(lower, upper);
+    }
+
+    /// <summary>Replaces the bounds on x.</summary>
+    public void SetXBounds(ReadOnlySpan<double> lower, ReadOnlySpan<double> upper)
+    {
+        using var turn = new Turn(this);
+        pipeline.Data.SetXBounds(lower, upper);
+    }
+
+    /// <summary>Replaces the bounds on y.</summary>
+    public void SetYBounds(ReadOnlySpan<double> lower, ReadOnlySpan<double> upper)
+    {
+        using var turn = new Turn(this);
+        pipeline.Data.SetYBounds(lower, upper);
+    }
+
+    /// <summary>
+    /// Starts the next solve with these rows active, each at its upper side if it has one. Rows that do not exist,
+    /// repeat or depend on others are ignored. No rows is a start from scratch, but with the factors kept.
+    /// </summary>
+    public void StartFrom(IEnumerable<int> activeRows)
+    {
+        ArgumentNullException.ThrowIfNull(activeRows);
+        using var turn = new Turn(this);
+        pipeline.Game.Forget();
+        foreach (int row in activeRows.Where(row => row >= 0 && row < pipeline.Data.M).Distinct())
+            pipeline.Game.Suggest(row, 1);
+    }
+
+    /// <summary>Starts the next solve from the rows and bounds that have multipliers in an earlier result.</summary>
+    public void StartFrom(Result result)
+    {
+        ArgumentNullException.ThrowIfNull(result);
+        using var turn = new Turn(this);
+        ProblemData data = pipeline.Data;
+        pipeline.Game.Forget();
+        Suggest(result.Multipliers.Rows, 0, data.M);
+        Suggest(result.Multipliers.X, data.M, data.Nx);
+        Suggest(result.Multipliers.Y, data.M + data.Nx, data.Ny);
+    }
+
+    /// <summary>Solves the problem as it now stands.</summary>
+    /// <inheritdoc cref="Solver.Solve" path="/exception"/>
+    public Result Solve(CancellationToken cancellationToken = default)
+    {
+        var result = new Result();
+        SolveInto(result, cancellationToken);
+        return result;
+    }
+
+    /// <summary>Solves into the caller's result, overwriting its arrays. Once warm, an optimal solve allocates nothing.</summary>
+    /// <inheritdoc cref="Solver.Solve" path="/exception"/>
+    public void SolveInto(Result result, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(result);
+        using var turn = new Turn(this);
+        pipeline.Solve(result, Stopwatch.GetTimestamp(), cancellationToken);
+    }
+
+    /// <summary>Returns the working memory, and unpins the matrices.</summary>
+    /// <exception cref="InvalidOperationException">A solve is still running.</exception>
+    public void Dispose()
+    {
+        int before = Interlocked.CompareExchange(ref state, Disposed, Idle);
+        if (before == Busy)
+            throw InUse();
+        if (before == Idle)
+            pipeline.Dispose();
+        GC.SuppressFinalize(this);
+    }
+
+    private static InvalidOperationException InUse() => new("A ReusableSolver serves one call at a time.");
+
+    private void Suggest(double[] multipliers, int first, int count)
+    {
+        for (int i = 0; i < Math.Min(count, multipliers.Length); i++)
+        {
+            if (Math.Abs(multipliers[i]) > 0)
+                pipeline.Game.Suggest(first + i, Math.Sign(multipliers[i]), isMultiplierSign: true);
+        }
+    }
+
+    // Overlapping calls would corrupt native memory, so they are refused. This also keeps the finalizer away.
+    private readonly ref struct Turn
+    {
+        private readonly ReusableSolver owner;
+
+        public Turn(ReusableSolver owner)
+        {
+            int before = Interlocked.CompareExchange(ref owner.state, Busy, Idle);
+            ObjectDisposedException.ThrowIf(before == Disposed, owner);
+            this.owner = before == Idle ? owner : throw InUse();
+        }
+
+        public void Dispose() => Volatile.Write(ref owner.state, Idle);
+    }
+}
