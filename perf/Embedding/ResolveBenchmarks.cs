@@ -5,10 +5,10 @@ namespace MinimaxQP.Perf.Embedding;
 
 public enum Change
 {
-    /// <summary>c grows and h shrinks by 1%, or the other way about.</summary>
+    /// <summary>c and h both grow, or both shrink, by 1%, which keeps the active set.</summary>
     Uniform,
 
-    /// <summary>Every entry moves by its own random amount of up to 1%.</summary>
+    /// <summary>Every entry moves by its own random amount of up to 1%, which is as large as the inactive rows' slack.</summary>
     EachEntry,
 }
 
@@ -30,7 +30,7 @@ public class ResolveBenchmarks : IDisposable
         Problem original = PaperRow.Numbered(4).Generator(1).Generate().Problem;
         var random = new Random(1);
         double[] Changed(double[]? values, int sign) => [.. values!.Select(value => value * (1 + 0.01 * (Change == Change.Uniform ? sign : 2 * random.NextDouble() - 1)))];
-        problems = [.. new[] { 1, -1, 1, -1 }.SelectMany(sign => new[] { original, original with { Cx = Changed(original.Cx, sign), Cy = Changed(original.Cy, sign), H = Changed(original.H, -sign) } })];
+        problems = [.. new[] { 1, -1, 1, -1 }.SelectMany(sign => new[] { original, original with { Cx = Changed(original.Cx, sign), Cy = Changed(original.Cy, sign), H = Changed(original.H, sign) } })];
         solver = new ReusableSolver(original, Harness.Options);
         Array.ForEach(problems, _ => Resolve());
         Console.WriteLine($"// A re-solve makes {result.Stats.Adds} adds and {result.Stats.Drops} drops.");

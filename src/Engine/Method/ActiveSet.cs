@@ -72,14 +72,20 @@ internal sealed class ActiveSet
         direction.D1.CopyTo(row);
         row[Count] = pivot;
         dense.Scale(1 / pivot, direction.Remainder, m.Row(Count));
-        Append(constraint, side, multiplier);
+        rows.MoveTo(constraint, Count);
+        (constraints[Count], sides[Count], multipliers[Count]) = (constraint, side, multiplier);
+        Count++;
     }
 
-    /// <summary>Adds a constraint whose row of R the caller has written. M is given up.</summary>
-    public void AddBordered(int constraint, int side)
+    /// <summary>Adds constraints whose rows of R the caller has written, with multipliers of 0. M is given up.</summary>
+    public void AddBordered(Slice<int> added, Vec addedSides)
     {
         HasM = false;
-        Append(constraint, side, 0);
+        rows.Gather(added, Count);
+        added.CopyTo(constraints.From(Count));
+        addedSides.CopyTo(sides.From(Count));
+        multipliers.Part(Count, added.Length).Clear();
+        Count += added.Length;
     }
 
     /// <summary>The paper's drop: a Givens sweep over R and M, and over any coordinates, which turn as M's columns do.</summary>
@@ -267,13 +273,6 @@ internal sealed class ActiveSet
     {
         for (int i = 0; i < Count; i++)
             target[constraints[i]] = sides[i] * multipliers[i] > 0 || data.IsEquality(constraints[i]) ? sign * multipliers[i] + 0.0 : 0;
-    }
-
-    private void Append(int constraint, int side, double multiplier)
-    {
-        rows.MoveTo(constraint, Count);
-        (constraints[Count], sides[Count], multipliers[Count]) = (constraint, side, multiplier);
-        Count++;
     }
 
     private void Remove(int position)

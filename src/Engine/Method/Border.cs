@@ -50,13 +50,14 @@ internal sealed class Border
     public void ForgetRefusals() => refused.Clear();
 
     /// <summary>Adds those of the block that can be added, with multipliers of 0, and returns their number.</summary>
-    /// <param name="block">Inactive constraints.</param>
+    /// <param name="block">Inactive constraints, which this reorders.</param>
     /// <param name="onlyIfPulling">Whether to leave out a row whose multiplier would start with the wrong sign.</param>
     public int Admit(Slice<int> block, bool onlyIfPulling)
     {
         if (block.Length == 0)
             return 0;
         copies.Clear();
+        PutFreshRowsFirst(block);
         owner.Rows.WhitenAll(block, rows, copies);
         FormSchurComplement(block);
         int count = block.Length;
@@ -71,24 +72,41 @@ internal sealed class Border
 
         if (count == 0 || !WriteRowsOfR(block, count))
             return 0;
-        foreach (int i in kept.First(count).Span)
+        for (int i = 0; i < count; i++)
         {
-            work.CountAdd(active.Count);
-            active.AddBordered(block[i], (int)Sides[i]);
+            work.CountAdd(active.Count + i);
+            (block[i], Sides[i]) = (block[kept[i]], Sides[kept[i]]);
         }
 
+        active.AddBordered(block.First(count), Sides.First(count));
         return count;
+    }
+
+    private void PutFreshRowsFirst(Slice<int> block)
+    {
+        for (int i = 0, fresh = 0; i < block.Length; i++)
+        {
+            if (owner.Rows.Has(block[i]))
+                continue;
+            (block[i], block[fresh], Sides[i], Sides[fresh]) = (block[fresh], block[i], Sides[fresh], Sides[i]);
+            fresh++;
+        }
     }
 
     private void FormSchurComplement(Slice<int> block)
     {
-        int k = block.Length, q = active.Count, negative = owner.Rows.Negative;
-        Matrix signed = rows.RowRange(0, k), left = coupling.Block(0, 0, k, q), corner = schur.Block(0, 0, k, k);
-        owner.Face?.ProjectRows(signed.ColumnRange(0, negative));
+        int k = block.Length, q = active.Count, negative = owner.Rows.Negative, positive = owner.Rows.Width - negative;
+        Matrix xPart = rows.Block(0, 0, k, negative), yPart = rows.Block(0, negative, k, positive), left = coupling.Block(0, 0, k, q), corner = schur.Block(0, 0, k, k);
+        owner.Face?.ProjectRows(xPart);
 
         left.Clear();
         for (int start = 0, run; start < q; start += run)
-            dense.Gemm(-1, signed, owner.Rows.Slots.Rows(start, run = Panels.Run(start, q)), transposeB: true, left.ColumnRange(start, run));
+        {
+            Matrix slots = owner.Rows.Slots.Rows(start, run = Panels.Run(start, q));
+            dense.Gemm(1, yPart, slots.ColumnRange(negative, positive), transposeB: true, left.ColumnRange(start, run));
+            dense.Gemm(-1, xPart, slots.ColumnRange(0, negative), transposeB: true, left.ColumnRange(start, run));
+        }
+
         for (int j = 0; j < q; j++)
             slotOfPosition[j] = owner.Rows.SlotOf(active.Members[j]);
         for (int i = 0; i < k; i++)
@@ -96,8 +114,8 @@ internal sealed class Border
         active.R.SolveRows(left);
 
         corner.Clear();
-        dense.Syrk(1, signed.ColumnRange(negative, signed.Columns - negative), corner);
-        dense.Syrk(-1, signed.ColumnRange(0, negative), corner);
+        dense.Syrk(1, yPart, corner);
+        dense.Syrk(-1, xPart, corner);
         dense.Syrk(-1, left, corner);
     }
 

@@ -79,30 +79,47 @@ internal sealed class Settling
         }
     }
 
-    // Takes the whole step, but stops each multiplier at 0, if that lowers the value more than stopping at the first.
+    // Takes a longer step that stops each multiplier at 0, if that lowers the value more than stopping at the first.
     // Then all those rows share one pass over R. Returns their number, or 0 having done nothing.
     private int TryMovingPastZero(double firstZero)
     {
-        Vec left = overshoot.First(active.Count), before = gaps.First(active.Count), multipliers = active.Multipliers;
-        left.Clear();
+        Vec after = overshoot.First(active.Count), before = gaps.First(active.Count), change = rates.First(active.Count);
+        double now = dense.Dot(before, before);
+        for (double t = 1; t > Math.Max(firstZero, 1.0 / 64); t /= 2)
+        {
+            int count = Overshoot(t, after);
+            double then = dense.Dot(after, after);
+            if (count < 2)
+                break;
+            if (count > work.StepsLeft || !(then < (1 - firstZero) * (1 - firstZero) * now))
+                continue;
+            dense.Scale(t, change, change);
+            foreach (int i in leaving.First(count).Span)
+                change[i] = -active.Multipliers[i];
+            dense.Axpy(1, change, active.Multipliers);
+            dense.Axpy(1, change, owed);
+            after.CopyTo(gaps);
+            Fall += (now - then) / 2;
+            return count;
+        }
+
+        return 0;
+    }
+
+    // Lists the multipliers that a step of t takes past 0, and works out the gaps if they stop there.
+    private int Overshoot(double t, Vec after)
+    {
+        dense.Scale(1 - t, gaps.First(active.Count), after);
         int count = 0;
         for (int i = 0; i < active.Count; i++)
         {
-            if (!(active.Sides[i] * (multipliers[i] + rates[i]) < 0) || work.Data.IsEquality(active.Members[i]))
+            double multiplier = active.Multipliers[i] + t * rates[i];
+            if (!(active.Sides[i] * multiplier < 0) || work.Data.IsEquality(active.Members[i]))
                 continue;
-            dense.Axpy(multipliers[i] + rates[i], active.R.Row(i), left);
+            dense.Axpy(multiplier, active.R.Row(i), after);
             leaving[count++] = i;
         }
 
-        double now = dense.Dot(before, before), then = dense.Dot(left, left);
-        if (count < 2 || count > work.StepsLeft || !(then < (1 - firstZero) * (1 - firstZero) * now))
-            return 0;
-        foreach (int i in leaving.First(count).Span)
-            rates[i] = -multipliers[i];
-        dense.Axpy(1, rates.First(active.Count), multipliers);
-        dense.Axpy(1, rates.First(active.Count), owed);
-        left.CopyTo(gaps);
-        Fall += (now - then) / 2;
         return count;
     }
 

@@ -19,6 +19,7 @@ internal sealed class WhitenedRows
     private readonly Panels slots;
     private readonly Slice<int> slotOf, constraintAt;
     private readonly Vec norms, curvatures;
+    private readonly Matrix partNorms;
     private int count;
 
     public WhitenedRows(Workspace work, int width, int negative)
@@ -30,6 +31,7 @@ internal sealed class WhitenedRows
         constraintAt = work.Arena.Take<int>(capacity);
         norms = work.Arena.Vector(capacity);
         curvatures = work.Arena.Vector(capacity);
+        partNorms = work.Arena.Matrix(2, Math.Min(capacity, Panels.Height));
         slotOf.Span.Fill(int.MaxValue);
     }
 
@@ -54,38 +56,35 @@ internal sealed class WhitenedRows
         Vec row = slots.Row(count);
         work.Data.CopyRow(constraint, row);
         work.Factor.Whiten(row);
-        Register(constraint, row);
+        (double positive, double negative) = Squares(row);
+        Register(constraint, positive, negative);
         return row;
     }
 
     /// <summary>
-    /// Whitens those not seen before with one solve for all of them, and leaves each one's <see cref="ToStep"/> in a row
-    /// of <paramref name="steps"/>.
+    /// Leaves the constraints' whitened rows side by side in a block. Those not seen before must come first, and are
+    /// whitened with one solve for all of them.
     /// </summary>
-    public void WhitenAll(Slice<int> constraints, in Matrix steps, RowCopies copies)
+    public void WhitenAll(Slice<int> constraints, in Matrix block, RowCopies copies)
     {
         int fresh = 0;
-        foreach (int constraint in constraints.Span)
-        {
-            if (!Has(constraint))
-                work.Data.QueueRow(constraint, steps.Row(fresh++), copies);
-        }
-
+        for (; fresh < constraints.Length && !Has(constraints[fresh]); fresh++)
+            work.Data.QueueRow(constraints[fresh], block.Row(fresh), copies);
         copies.Run();
-        work.Factor.WhitenRows(steps.RowRange(0, fresh));
-        for (int i = 0; i < fresh; i++)
-            copies.Add(1, steps.Row(i), slots.Row(count + i));
-        copies.Run();
+        work.Factor.WhitenRows(block.RowRange(0, fresh));
         for (int i = 0; i < constraints.Length; i++)
         {
-            if (!Has(constraints[i]))
-                Register(constraints[i], slots.Row(count));
-            Vec row = Get(constraints[i]);
-            copies.Add(1, row.First(Negative), steps.Row(i).First(Negative));
-            copies.Add(-1, row.From(Negative), steps.Row(i).From(Negative));
+            if (i < fresh)
+                copies.Add(1, block.Row(i), slots.Row(count + i));
+            else
+                copies.Add(1, slots.Row(slotOf[constraints[i]]), block.Row(i));
         }
 
         copies.Run();
+        work.Dense.RowNorms(block.Block(0, 0, fresh, Negative), partNorms.Row(0));
+        work.Dense.RowNorms(block.Block(0, Negative, fresh, Width - Negative), partNorms.Row(1));
+        for (int i = 0; i < fresh; i++)
+            Register(constraints[i], partNorms[1, i] * partNorms[1, i], partNorms[0, i] * partNorms[0, i]);
     }
 
     /// <summary>Swaps a constraint's row into the given slot.</summary>
@@ -99,6 +98,20 @@ internal sealed class WhitenedRows
         (slotOf[constraint], slotOf[displaced], constraintAt[slot], constraintAt[from]) = (slot, from, constraint, displaced);
     }
 
+    /// <summary>Brings the rows of some constraints into the slots from the given one on, moving only those not there yet.</summary>
+    public void Gather(Slice<int> constraints, int firstSlot)
+    {
+        int free = firstSlot;
+        foreach (int constraint in constraints.Span)
+        {
+            if (slotOf[constraint] < firstSlot + constraints.Length)
+                continue;
+            while (constraints.Span.Contains(constraintAt[free]))
+                free++;
+            MoveTo(constraint, free++);
+        }
+    }
+
     /// <summary>step = −S·row: how the whitened point moves as the row's multiplier grows.</summary>
     public void ToStep(Vec row, Vec step)
     {
@@ -110,9 +123,8 @@ internal sealed class WhitenedRows
     public (double Positive, double Negative) Squares(Vec vector) =>
         (work.Dense.Dot(vector.From(Negative), vector.From(Negative)), work.Dense.Dot(vector.First(Negative), vector));
 
-    private void Register(int constraint, Vec row)
+    private void Register(int constraint, double positive, double negative)
     {
-        (double positive, double negative) = Squares(row);
         norms[constraint] = Math.Sqrt(positive + negative);
         curvatures[constraint] = positive - negative;
         constraintAt[count] = constraint;

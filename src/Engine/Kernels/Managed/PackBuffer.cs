@@ -6,9 +6,9 @@ namespace MinimaxQP.Kernels.Managed;
 internal static unsafe class PackBuffer
 {
     /// <summary>Depth × Width doubles take half of a 1 MiB second-level cache.</summary>
-    public const int Depth = 512;
+    public const int Depth = 320;
 
-    public const int Width = 120;
+    public const int Width = 192;
 
     /// <summary>The largest side of a product formed transposed, in the second buffer.</summary>
     public const int TransposedSide = 240;
