@@ -11,7 +11,7 @@ Option<Backend> backend = new("--backend") { DefaultValueFactory = _ => Backend.
 Option<SolveMethod?> method = new("--method") { Description = "Only this method.", Recursive = true };
 Option<string?> daqp = new("--daqp") { Description = "The path of DAQP 0.9's shared library.", Recursive = true };
 Option<string> quadprog = new("--quadprog") { Description = "The path of R quadprog's shared library.", DefaultValueFactory = _ => Quadprog.DebianPath, Recursive = true };
-Option<string> data = new("--data") { Description = "The folder that holds mpc/ and maros-meszaros/.", DefaultValueFactory = _ => "../shared/data", Recursive = true };
+Option<string> data = new("--data") { Description = "The folder that holds mpc/, maros-meszaros/ and market/.", DefaultValueFactory = _ => "../shared/data", Recursive = true };
 Option<string> output = new("--output") { Description = "The folder for images.", DefaultValueFactory = _ => "artifacts", Recursive = true };
 var root = new RootCommand("MinimaxQP's benchmarks. Run one at a time, on an idle machine.") { rows, seeds, backend, method, daqp, quadprog, data, output };
 
@@ -27,6 +27,8 @@ Add("maros", "Large QPs beside DAQP and quadprog.", p => QpComparison.Large(Path
 Add("resolve", "Re-solves of row 4, and what they allocate.", p => Harness.Run<ResolveBenchmarks>(p.GetValue(backend), milliseconds: 1000));
 Add("batch", "A batch on two cores against one.", p => Harness.Run<BatchBenchmarks>(p.GetValue(backend), milliseconds: 1000));
 Add("soak", "A million small solves on four threads.", _ => Harness.Run<SoakBenchmarks>());
+Add("attack", "A sweep of the portfolio study on real prices.", p => AttackTarget.Run(Path.Combine(p.GetValue(data)!, "market", "nasdaq100-2024.csv")));
+Add("cluster", "Two one-thread workers against two threads in process. It needs redis-server.", p => ClusterTarget.RunAsync(p.GetValue(backend)).GetAwaiter().GetResult());
 return root.Parse(args).Invoke();
 
 void Add(string name, string description, Func<ParseResult, bool> run)

@@ -12,7 +12,6 @@ internal static class Table1
         PlantedProblem warmUp = PaperRow.Numbered(2).Generator(0).Generate();
         Array.ForEach(methods, method => Measure(warmUp, PaperRow.Numbered(2), method, backend));
         double rate = Machine.BestProductRate();
-        Console.WriteLine($"Best product: {rate / 1e9:F0} GFLOP/s");
         Harness.Heading("Row", "Method", "Seeds", "Adds", "Drops", "Seconds", "× floor", "Operations done / 10⁸", "Σ n²·active / 10⁸", "‖z−z*‖", "‖u−u*‖", "Memory, GiB");
         foreach (PaperRow row in rows)
         {
@@ -24,12 +23,13 @@ internal static class Table1
                 samples.AddRange(methods.Where(method => row.Number < 6 || only is not null || method == SolveMethod.Block).Select(method => Measure(planted, row, method, backend)));
             }
 
+            rate = row.IsLarge ? Math.Max(rate, Machine.BestProductRate()) : rate;
             foreach (var group in samples.GroupBy(sample => sample.Stats.Method))
                 Print(row, [.. group], rate);
         }
 
         using var process = Process.GetCurrentProcess();
-        Console.WriteLine($"\nPeak memory of the process, generation included: {process.PeakWorkingSet64 / (double)(1 << 30):F1} GiB");
+        Console.WriteLine($"\nBest product: {rate / 1e9:F0} GFLOP/s. Peak memory of the process, generation included: {process.PeakWorkingSet64 / (double)(1 << 30):F1} GiB");
         return true;
     }
 

@@ -34,6 +34,9 @@ internal static class Harness
         return [.. contestants.Select((_, k) => times.Select(round => round[k]).Order().ElementAt((rounds - 1) / 2))];
     }
 
+    public static Process StartTool(params string[] arguments) => Process.Start(
+        new ProcessStartInfo("dotnet", [Path.Combine(AppContext.BaseDirectory, "MinimaxQP.Cli.dll"), .. arguments]) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+
     public static double GeometricMean(IEnumerable<double> values) => Math.Exp(values.Average(Math.Log));
 
     public static double Distance(IEnumerable<double> a, IEnumerable<double> b) => Math.Sqrt(a.Zip(b, (x, y) => (x - y) * (x - y)).Sum());

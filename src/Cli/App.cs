@@ -18,6 +18,8 @@ internal static class App
             new SolveCommand(terminal),
             new GenerateCommand(terminal),
             new BatchCommand(terminal),
+            new WorkerCommand(terminal),
+            new AttackCommand(terminal),
             new InfoCommand(terminal),
             new System.CommandLine.Help.HelpOption(),
             new VersionOption(),

@@ -38,7 +38,7 @@ internal sealed class SolverFlags
         };
     }
 
-    public SolverOptions Read(ParseResult parsed)
+    public SolverOptions Read(ParseResult parsed, bool solvesHere = true)
     {
         var options = new SolverOptions
         {
@@ -58,7 +58,8 @@ internal sealed class SolverFlags
         options = options with { Tolerance = parsed.GetValue(tolerance) ?? options.Tolerance };
 
         // A solve of nothing finds a bad option or a missing back end before a large file is read.
-        Solver.Solve(new Problem { G11 = new double[,] { { 1 } } }, options with { MemoryLimit = options.MemoryLimit > 0 ? null : options.MemoryLimit });
+        SolverOptions trial = options with { Backend = solvesHere ? options.Backend : Backend.Managed, MemoryLimit = options.MemoryLimit > 0 ? null : options.MemoryLimit };
+        Solver.Solve(new Problem { G11 = new double[,] { { 1 } } }, trial);
         return options;
     }
 }

@@ -38,9 +38,6 @@ public readonly record struct BatchProgress(long Finished, long Optimal, long Er
 /// </remarks>
 public class BatchSolver
 {
-    // Entries in G and D. Below this, threads gain more from a problem each than from sharing one.
-    private const long LargeProblem = 10_000_000;
-
     private readonly int threads;
     private readonly SolverOptions alone;
     private readonly Budget cores;
@@ -97,7 +94,7 @@ public class BatchSolver
         {
             problem = load();
             ArgumentNullException.ThrowIfNull(problem);
-            if (!IsLarge(problem.GetSize()))
+            if (!Workload.IsLarge(problem.GetSize()))
                 return Solver.Solve(problem, alone, cancellationToken);
         }
 
@@ -106,11 +103,12 @@ public class BatchSolver
             return await Task.Factory.StartNew(() => Solver.Solve(problem, Options, cancellationToken), cancellationToken, TaskCreationOptions.LongRunning, TaskScheduler.Default).ConfigureAwait(false);
     }
 
-    internal static bool IsLarge(ProblemSize size) => ((long)size.Nx + size.Ny) * ((long)size.Nx + size.Ny + size.Rows) >= LargeProblem;
+    /// <summary>Whether an exception says that no problem can be solved, and so ends the batch instead of failing one item.</summary>
+    protected virtual bool EndsBatch(Exception exception) => false;
 
     private async IAsyncEnumerable<BatchItem<T>> RunAsync<T>(IAsyncEnumerable<T> inputs, Func<T, Problem> load, [EnumeratorCancellation] CancellationToken token)
     {
-        var run = new BatchRun<T>(inputs, (input, stop) => SolveOneAsync(() => load(input), stop), () => Capacity, token);
+        var run = new BatchRun<T>(inputs, (input, stop) => SolveOneAsync(() => load(input), stop), () => Capacity, EndsBatch, token);
         await using (run.ConfigureAwait(false))
         {
             BatchProgress totals = default;

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using MinimaxQP.Cli.Clustering;
 using MinimaxQP.Formats;
 
 namespace MinimaxQP.Cli.Commands;
@@ -7,6 +8,7 @@ internal sealed class BatchCommand : Command
 {
     private readonly Terminal terminal;
     private readonly SolverFlags flags;
+    private readonly ClusterFlags cluster;
     private readonly Argument<string[]> paths = new("PATH") { Description = "Problems, or folders to search for them.", Arity = ArgumentArity.OneOrMore };
     private readonly Option<string> output = new("--output") { Description = "Gets one line of JSON for each problem, as it finishes.", HelpName = "FILE", Required = true };
     private readonly Option<bool> resume = new("--resume") { Description = "Keep the lines already in the output, and solve only the rest." };
@@ -19,6 +21,7 @@ internal sealed class BatchCommand : Command
         Add(output);
         Add(resume);
         flags = new(this);
+        cluster = new(this, required: false);
         SetAction(RunAsync);
     }
 
@@ -29,7 +32,10 @@ internal sealed class BatchCommand : Command
             throw new ArgumentException($"'{flag}' is not an option here. See --help.");
         OutputPath.Check(outputPath, given);
         List<string> problems = ProblemSearch.Find(given, outputPath);
-        var solver = new BatchSolver(flags.Read(parsed));
+        ClusterSettings? settings = cluster.Read(parsed);
+        SolverOptions options = flags.Read(parsed, solvesHere: settings is null);
+        await using ClusterClient? client = settings is null ? null : await ClusterClient.ConnectAsync(settings, token);
+        BatchSolver solver = client?.CreateSolver(options) ?? new BatchSolver(options);
 
         using var log = new BatchLog(outputPath, parsed.GetValue(resume), terminal);
         string[] pending = [.. problems.Where(problem => log.StatusOf(problem) is null)];

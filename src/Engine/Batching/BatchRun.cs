@@ -10,13 +10,15 @@ internal sealed class BatchRun<T> : IAsyncDisposable
     private readonly Channel<BatchItem<T>> finished = Channel.CreateBounded<BatchItem<T>>(new BoundedChannelOptions(4) { SingleReader = true });
     private readonly SemaphoreSlim freed = new(0);
     private readonly Func<T, CancellationToken, Task<Result>> solve;
+    private readonly Func<Exception, bool> isFatal;
     private readonly CancellationTokenSource stop;
     private readonly Task feeding;
+    private Exception? fatal;
     private int underWay;
 
-    public BatchRun(IAsyncEnumerable<T> inputs, Func<T, CancellationToken, Task<Result>> solve, Func<int> capacity, CancellationToken token)
+    public BatchRun(IAsyncEnumerable<T> inputs, Func<T, CancellationToken, Task<Result>> solve, Func<int> capacity, Func<Exception, bool> isFatal, CancellationToken token)
     {
-        this.solve = solve;
+        (this.solve, this.isFatal) = (solve, isFatal);
         stop = CancellationTokenSource.CreateLinkedTokenSource(token);
         feeding = Task.Run(() => FeedAsync(inputs, capacity), CancellationToken.None);
     }
@@ -59,7 +61,7 @@ internal sealed class BatchRun<T> : IAsyncDisposable
             await freed.WaitAsync(CancellationToken.None).ConfigureAwait(false);
 
         // Items that a cancellation discarded must not pass for a finished batch.
-        finished.Writer.Complete(failure ?? (stop.IsCancellationRequested ? new OperationCanceledException(stop.Token) : null));
+        finished.Writer.Complete(fatal ?? failure ?? (stop.IsCancellationRequested ? new OperationCanceledException(stop.Token) : null));
     }
 
     private async Task SolveAsync(long index, T input)
@@ -71,6 +73,11 @@ internal sealed class BatchRun<T> : IAsyncDisposable
         catch (Exception) when (stop.IsCancellationRequested)
         {
             // Nobody is reading any more.
+        }
+        catch (Exception error)
+        {
+            fatal = error;
+            await stop.CancelAsync().ConfigureAwait(false);
         }
         finally
         {
@@ -84,7 +91,7 @@ internal sealed class BatchRun<T> : IAsyncDisposable
         {
             return new(index, input, await solve(input, stop.Token).ConfigureAwait(false), null);
         }
-        catch (Exception error) when (!stop.IsCancellationRequested)
+        catch (Exception error) when (!stop.IsCancellationRequested && !isFatal(error))
         {
             return new(index, input, null, error);
         }

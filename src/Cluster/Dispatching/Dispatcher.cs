@@ -1,0 +1,107 @@
+using MinimaxQP.Batching;
+using MinimaxQP.Cluster.Wire;
+
+namespace MinimaxQP.Cluster.Dispatching;
+
+/// <summary>Sees one problem through to a result, on whichever worker lives long enough to give one.</summary>
+internal sealed class Dispatcher(WorkerPool workers, Settings settings)
+{
+    // A loss counts against a problem only once a worker has all of it; the other limit is for a network that keeps failing.
+    private const int MostLosses = 3, MostAttempts = 12;
+
+    private const int ChunksInFlight = 8;
+
+    private static readonly TimeSpan AnswerTime = TimeSpan.FromSeconds(15), FarewellTime = TimeSpan.FromSeconds(1);
+
+    // A problem is held only until it is sent, and only a few at a time, so the client's memory does not grow with the cluster.
+    private readonly Budget senders = new(4);
+
+    public async Task<Result> SolveAsync(Func<Problem> load, CancellationToken token)
+    {
+        for (int losses = 0, attempts = 1; ; attempts++)
+        {
+            var attempt = new Attempt();
+            try
+            {
+                // After a loss it runs alone, so that a problem which kills workers takes no others with it again.
+                await SendAsync(attempt, load, alone: losses > 0, token).ConfigureAwait(false);
+                attempt.IsSent = true;
+                while (attempt.Reply is null)
+                    attempt.Reply = await attempt.Worker!.Calls.Collect(attempt.Job).WaitAsync(AnswerTime, token).ConfigureAwait(false);
+            }
+            catch (Exception fault) when (attempt.Worker is not null && !token.IsCancellationRequested)
+            {
+                attempt.HasFailed = true;
+                losses += attempt.IsSent ? 1 : 0;
+                if (losses == MostLosses || attempts == MostAttempts)
+                    throw new IOException($"The problem was tried {attempts} times, and each time its worker was lost.", fault);
+            }
+            finally
+            {
+                await FinishAsync(attempt).ConfigureAwait(false);
+            }
+
+            if (attempt.Reply is { } reply)
+                return reply.Unwrap();
+        }
+    }
+
+    private static async Task UploadAsync(IWorker worker, Guid job, Problem problem, CancellationToken token)
+    {
+        var inFlight = new Queue<(Task Call, Chunk Chunk)>();
+        async Task DrainAsync(int leave)
+        {
+            while (inFlight.Count > leave)
+            {
+                (Task call, Chunk sent) = inFlight.Dequeue();
+                await call.WaitAsync(AnswerTime, token).ConfigureAwait(false);
+                sent.Return();
+            }
+        }
+
+        int offset = 0;
+        foreach (Chunk chunk in Chunk.Split(problem))
+        {
+            inFlight.Enqueue((worker.Upload(job, offset, chunk), chunk));
+            offset += chunk.Count;
+            await DrainAsync(ChunksInFlight - 1).ConfigureAwait(false);
+        }
+
+        await DrainAsync(0).ConfigureAwait(false);
+    }
+
+    private async Task SendAsync(Attempt attempt, Func<Problem> load, bool alone, CancellationToken token)
+    {
+        using Budget.Loan turn = await senders.TakeAsync(1, token).ConfigureAwait(false);
+        Problem problem = load();
+        ArgumentNullException.ThrowIfNull(problem);
+        Layout layout = Layout.Of(problem);
+        RemoteWorker worker = attempt.Worker = await workers.TakeAsync(layout.LeastMemory, alone || Workload.IsLarge(layout.Size), token).ConfigureAwait(false);
+        for (bool admitted = false; !admitted;)
+            admitted = await worker.Calls.Admit(attempt.Job, layout, settings).WaitAsync(AnswerTime, token).ConfigureAwait(false);
+        await UploadAsync(worker.Calls, attempt.Job, problem, token).ConfigureAwait(false);
+    }
+
+    // If the cancellation does not get through, the job's lease runs out instead.
+    private async Task FinishAsync(Attempt attempt)
+    {
+        if (attempt.Worker is not { } worker)
+            return;
+        workers.Return(worker, attempt.HasFailed);
+        if (attempt.Reply is null)
+            await Task.Run(() => worker.Calls.Cancel(attempt.Job)).WaitAsync(FarewellTime).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    }
+
+    private sealed class Attempt
+    {
+        public Guid Job { get; } = Guid.NewGuid();
+
+        public RemoteWorker? Worker { get; set; }
+
+        public bool IsSent { get; set; }
+
+        public bool HasFailed { get; set; }
+
+        public Reply? Reply { get; set; }
+    }
+}

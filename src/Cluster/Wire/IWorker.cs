@@ -1,0 +1,57 @@
+using Orleans.Services;
+
+namespace MinimaxQP.Cluster.Wire;
+
+/// <summary>
+/// One silo's solving. No call waits more than a moment, however long a solve lasts, so a lost worker is noticed soon;
+/// and each call renews its job's lease, so a lost client's solves end.
+/// </summary>
+[Alias("minimaxqp.worker")]
+internal interface IWorker : IGrainService
+{
+    [Alias("describe")]
+    Task<WorkerInfo> Describe();
+
+    /// <summary>Whether there is memory for the job yet. Ask until there is.</summary>
+    [Alias("admit")]
+    Task<bool> Admit(Guid job, Layout layout, Settings settings);
+
+    /// <summary>Takes the next of the problem's numbers. The last of them queues the solve.</summary>
+    [Alias("upload")]
+    Task Upload(Guid job, int offset, Chunk numbers);
+
+    /// <summary>The reply, or null if there is none yet.</summary>
+    [Alias("collect")]
+    Task<Reply?> Collect(Guid job);
+
+    [Alias("cancel")]
+    Task Cancel(Guid job);
+}
+
+[GenerateSerializer, Immutable, Alias("minimaxqp.info")]
+internal sealed record WorkerInfo(int Threads, long Memory);
+
+[GenerateSerializer, Immutable, Alias("minimaxqp.settings")]
+internal sealed record Settings(int Method, int Backend, int? Threads, double Tolerance, TimeSpan? TimeLimit, int? MaxSteps, long? MemoryLimit, bool Certify)
+{
+    public static Settings Of(SolverOptions o) => new((int)o.Method, (int)o.Backend, o.Threads, o.Tolerance, o.TimeLimit, o.MaxSteps, o.MemoryLimit, o.Certify);
+
+    public SolverOptions Within(int threads, long memory) => new()
+    {
+        Method = (SolveMethod)Method,
+        Backend = (Backend)Backend,
+        Threads = Math.Min(Threads ?? threads, threads),
+        Tolerance = Tolerance,
+        TimeLimit = TimeLimit,
+        MaxSteps = MaxSteps,
+        MemoryLimit = Math.Min(MemoryLimit ?? memory, memory),
+        Certify = Certify,
+    };
+}
+
+internal static class WorkerAddress
+{
+    private static readonly GrainType Kind = SystemTargetGrainId.CreateGrainType("minimaxqp");
+
+    public static GrainId On(SiloAddress silo) => SystemTargetGrainId.Create(Kind, silo).GrainId;
+}

@@ -1,0 +1,85 @@
+namespace MinimaxQP.Cluster.Wire;
+
+/// <summary>The shape of a problem whose numbers travel as one run of doubles: the matrices by rows, then the vectors.</summary>
+/// <param name="Nx">The minimiser's variables.</param>
+/// <param name="Ny">The maximiser's variables.</param>
+/// <param name="Rows">The rows.</param>
+/// <param name="Present">Whether each member is there, in the order of travel.</param>
+/// <param name="Constant">The objective's constant.</param>
+/// <param name="RowNames">For messages.</param>
+[GenerateSerializer, Immutable, Alias("minimaxqp.layout")]
+internal sealed record Layout(int Nx, int Ny, int Rows, bool[] Present, double Constant, string[]? RowNames)
+{
+    /// <summary>8 GiB.</summary>
+    public const int MostNumbers = 1 << 30;
+
+    public ProblemSize Size => new(Nx, Ny, Rows);
+
+    /// <summary>The numbers in all.</summary>
+    /// <exception cref="ArgumentException">There are too many, or the layout makes no sense.</exception>
+    public int Length => Nx < 0 || Ny < 0 || Rows < 0 || Present.Length != Shapes.Length ? throw new ArgumentException("The problem's layout is damaged.")
+        : Shapes.Where((_, k) => Present[k]).Sum(shape => (double)shape.Rows * shape.Columns) is <= MostNumbers and var length ? (int)length
+        : throw new ArgumentException("The problem has more than 8 GiB of numbers, the limit for a cluster.");
+
+    /// <summary>The bytes of the problem and of its factor, without which a solve cannot begin.</summary>
+    public double LeastMemory => 8.0 * Length + 4 * N * N + (1 << 20);
+
+    /// <summary>
+    /// The bytes of the problem and of the most that a solve can keep: the factor, Q for a proof of convexity, and two
+    /// active sets with every row whitened.
+    /// </summary>
+    public double MostMemory => 8.0 * Length + 8 * N * (N + 2 * (Rows + 3 * N + 2000)) + 400 * (Rows + N) + 8 * Math.Pow(Math.Min(Rows + N, 2000 + 2 * N), 2) + (16 << 20);
+
+    private double N => (double)Nx + Ny;
+
+    private (int Rows, int Columns)[] Shapes =>
+        [(Nx, Nx), (Nx, Ny), (Ny, Ny), (Rows, Nx), (Rows, Ny), (1, Nx), (1, Ny), (1, Rows), (1, Rows), (1, Rows), (1, Nx), (1, Nx), (1, Ny), (1, Ny)];
+
+    public static Layout Of(Problem problem)
+    {
+        ProblemSize size = problem.GetSize();
+        return new(size.Nx, size.Ny, size.Rows, [.. Members(problem).Select(member => !member.IsEmpty)], problem.Constant, problem.RowNames?.ToArray());
+    }
+
+    public static MatrixView[] Members(Problem p) =>
+    [
+        p.G11, p.G12, p.G22, p.A, p.B,
+        .. new[] { p.Cx, p.Cy, p.H, p.Lower, p.Upper, p.XLower, p.XUpper, p.YLower, p.YUpper }.Select(vector => new MatrixView(vector, 1, vector?.Length ?? 0)),
+    ];
+
+    /// <summary>The problem, with its matrices viewing the numbers in place.</summary>
+    public Problem Over(ReadOnlyMemory<double> numbers)
+    {
+        (int Rows, int Columns)[] shapes = Shapes;
+        int next = 0;
+        ReadOnlyMemory<double> Take()
+        {
+            ReadOnlyMemory<double> member = numbers[..(Present[next] ? shapes[next].Rows * shapes[next].Columns : 0)];
+            numbers = numbers[member.Length..];
+            next++;
+            return member;
+        }
+
+        MatrixView Matrix() => Take() is { IsEmpty: false } values ? new(values, shapes[next - 1].Rows, shapes[next - 1].Columns) : default;
+        double[]? Vector() => Take() is { IsEmpty: false } values ? values.ToArray() : null;
+        return new Problem
+        {
+            G11 = Matrix(),
+            G12 = Matrix(),
+            G22 = Matrix(),
+            A = Matrix(),
+            B = Matrix(),
+            Cx = Vector(),
+            Cy = Vector(),
+            H = Vector(),
+            Lower = Vector(),
+            Upper = Vector(),
+            XLower = Vector(),
+            XUpper = Vector(),
+            YLower = Vector(),
+            YUpper = Vector(),
+            Constant = Constant,
+            RowNames = RowNames,
+        };
+    }
+}

@@ -1,0 +1,84 @@
+using System.Buffers;
+using System.Diagnostics.CodeAnalysis;
+using MinimaxQP.Batching;
+using MinimaxQP.Cluster.Wire;
+
+namespace MinimaxQP.Cluster.Working;
+
+/// <summary>One problem on a worker: it waits for memory, then for its numbers, then for cores, and is solved.</summary>
+[SuppressMessage("Design", "CA1001", Justification = "Every job ends by cancelling its source, which releases the timer.")]
+internal sealed class Job(Layout layout, Settings settings)
+{
+    // The pool rounds up to a power of two, which is too wasteful for larger problems.
+    private const int LargestPooled = 1 << 24;
+
+    private readonly int length = layout.Length;
+    private readonly Lock gate = new();
+    private readonly CancellationTokenSource life = new();
+    private readonly TaskCompletionSource admitted = new(TaskCreationOptions.RunContinuationsAsynchronously), uploaded = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private double[]? numbers;
+    private int received;
+
+    public Task Admitted => admitted.Task;
+
+    public Task<Reply> Reply { get; private set; } = null!;
+
+    /// <summary>Nothing of a job runs on Orleans' scheduler.</summary>
+    public void Start(Budget cores, Budget memory, Action forget)
+    {
+        Reply = Task.Run(() => RunAsync(cores, memory, life.Token));
+        life.Token.Register(forget);
+    }
+
+    public void EndAfter(TimeSpan lease) => life.CancelAfter(lease);
+
+    public void End() => life.Cancel();
+
+    public void Receive(int offset, ReadOnlySpan<double> more)
+    {
+        lock (gate)
+        {
+            // Only a gapless upload overwrites all that an earlier job left in a pooled array.
+            if (numbers is null || offset != received || more.Length > length - received)
+                throw new InvalidOperationException("The problem's numbers arrived out of order.");
+            more.CopyTo(numbers.AsSpan(offset));
+            if ((received += more.Length) == length)
+                uploaded.TrySetResult();
+        }
+    }
+
+    private async Task<Reply> RunAsync(Budget cores, Budget memory, CancellationToken token)
+    {
+        try
+        {
+            long bytes = (long)Math.Min(layout.MostMemory, memory.Total);
+            if (layout.LeastMemory > bytes)
+                throw new InsufficientMemoryException("The problem is too large for the worker's memory.");
+            using Budget.Loan room = await memory.TakeAsync(bytes, token);
+            numbers = length <= LargestPooled ? ArrayPool<double>.Shared.Rent(length) : GC.AllocateUninitializedArray<double>(length);
+            admitted.SetResult();
+            await uploaded.Task.WaitAsync(token);
+
+            SolverOptions options = settings.Within(Workload.IsLarge(layout.Size) ? (int)cores.Total : 1, bytes - 8L * length);
+            using Budget.Loan threads = await cores.TakeAsync(Math.Max(1, options.Threads!.Value), token);
+
+            // All but the shortest solves get a thread of their own, and leave the pool free for Orleans' messages and probes.
+            TaskCreationOptions placement = length > 1 << 12 ? TaskCreationOptions.LongRunning : TaskCreationOptions.None;
+            return Wire.Reply.Of(await Task.Factory.StartNew(() => Solver.Solve(layout.Over(numbers.AsMemory(0, length)), options, token), token, placement, TaskScheduler.Default));
+        }
+        catch (Exception fault) when (!token.IsCancellationRequested)
+        {
+            return Wire.Reply.Of(fault);
+        }
+        finally
+        {
+            admitted.TrySetCanceled(CancellationToken.None);
+            lock (gate)
+            {
+                if (numbers is not null && length <= LargestPooled)
+                    ArrayPool<double>.Shared.Return(numbers);
+                numbers = null;
+            }
+        }
+    }
+}

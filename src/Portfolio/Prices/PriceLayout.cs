@@ -1,0 +1,101 @@
+using System.Text.RegularExpressions;
+using MinimaxQP.Formats;
+using MinimaxQP.Formats.Text;
+
+namespace MinimaxQP.Portfolio.Prices;
+
+/// <summary>The columns of one symbol. The symbol is null if a column, or else the file's name, gives it.</summary>
+internal sealed record Series(string? Symbol, int Close, int Volume);
+
+/// <summary>Where a price file keeps what, as its header of one to three rows says.</summary>
+/// <param name="Header">The rows of the header, and any title above them.</param>
+/// <param name="Date">The column of dates.</param>
+/// <param name="Symbol">The column of symbols, or −1.</param>
+/// <param name="Series">One in a long file, or many in a wide one.</param>
+internal sealed partial record PriceLayout(CsvRow[] Header, int Date, int Symbol, Series[] Series)
+{
+    private const int MostHeaderRows = 50;
+
+    private enum Field
+    {
+        Other,
+        Date,
+        Time,
+        Symbol,
+        Close,
+        AdjustedClose,
+        Volume,
+    }
+
+    /// <summary>Returns null if nothing in the file looks like the header of a table by date.</summary>
+    public static PriceLayout? Find(CsvText table, bool adjusted)
+    {
+        CsvRow[] top = [.. table.Rows().Take(MostHeaderRows)];
+        int named = Array.FindIndex(top, row => row.Cells.Length > 1 && row.Cells.Any(cell => Split(cell).Field is Field.Close or Field.AdjustedClose or Field.Volume));
+        if (named < 0)
+        {
+            return !top.Any(row => row.Cells.Length > 1 && row.Cells.Any(cell => Classify(cell) == Field.Date)) ? null
+                : throw new InvalidDataException("there are no volumes: no column is named Volume or Close, and the study needs both for each symbol.");
+        }
+
+        string[] names = top[named].Cells;
+        bool IsTickerRow(int i) => i >= 0 && i < top.Length && top[i].Cells is [var first, _, ..] && (first == "" || Classify(first) == Field.Symbol) && !top[i].Cells.Any(DateColumn.LooksLikeDate);
+        string[]? tickers = IsTickerRow(named + 1) ? top[named + 1].Cells : IsTickerRow(named - 1) && top[named - 1].Cells.Length == names.Length ? top[named - 1].Cells : null;
+        int rows = named + (IsTickerRow(named + 1) ? 2 : 1);
+        rows += rows < top.Length && top[rows].Cells is [var label] && Classify(label) is Field.Date or Field.Time ? 1 : 0;
+
+        int Column(Field field) => Array.FindIndex(names, name => Classify(name) == field);
+        int date = Column(Field.Date) >= 0 ? Column(Field.Date) : Math.Max(0, Column(Field.Time));
+        var symbols = names.Select((name, j) => (Column: j, Split(name).Field, Symbol: tickers?.ElementAtOrDefault(j) ?? Split(name).Symbol))
+            .Where(column => column.Column != date && column.Field is Field.Close or Field.AdjustedClose or Field.Volume)
+            .GroupBy(column => column.Symbol, column => (column.Column, column.Field)).ToList();
+
+        // Beside a plain Close, a name such as Prev_Close is another figure, not a symbol called Prev.
+        if (symbols.Exists(symbol => symbol.Key is null))
+            symbols.RemoveAll(symbol => symbol.Key is not null);
+        return new(top[..rows], date, tickers is null ? Column(Field.Symbol) : -1, [.. symbols.Select(symbol => Locate(symbol.Key, [.. symbol], adjusted))]);
+    }
+
+    private static Series Locate(string? symbol, (int Column, Field Field)[] columns, bool adjusted)
+    {
+        string whose = symbol is null ? "" : $" for {Faults.Quote(symbol)}";
+        int Only(Field field, string missing) => Array.FindAll(columns, column => column.Field == field) switch
+        {
+            [var only] => only.Column,
+            [] => throw new InvalidDataException(missing),
+            [var first, var second, ..] => throw new InvalidDataException($"columns {first.Column + 1} and {second.Column + 1} give the same figure{whose}."),
+        };
+
+        int volume = Only(Field.Volume, $"there are no volumes{whose}: no column is named Volume.");
+        return new(symbol, adjusted ? Only(Field.AdjustedClose, $"there is no adjusted close{whose}; leave out --adjusted.") : Only(Field.Close, $"there is no plain close{whose}; if there is an adjusted one, give --adjusted."), volume);
+    }
+
+    private static Field Classify(string name) => string.Concat(name.Where(char.IsLetter)).ToUpperInvariant() switch
+    {
+        "DATE" or "DAY" or "TRADEDATE" or "TRADINGDATE" or "DTYYYYMMDD" => Field.Date,
+        "TIME" or "DATETIME" or "TIMESTAMP" => Field.Time,
+        "SYMBOL" or "TICKER" or "NAME" or "STOCK" => Field.Symbol,
+        "CLOSE" or "CLOSELAST" or "CLOSEPRICE" or "CLOSINGPRICE" => Field.Close,
+        "ADJCLOSE" or "ADJUSTEDCLOSE" or "CLOSEADJ" or "ADJUSTED" => Field.AdjustedClose,
+        "VOLUME" or "VOL" => Field.Volume,
+        _ => Field.Other,
+    };
+
+    // A flattened header joins the field and the symbol: Close_AAPL, or AAPL.Close.
+    private static (Field Field, string? Symbol) Split(string name)
+    {
+        if (Classify(name) != Field.Other || name.Length > 60)
+            return (Classify(name), null);
+        foreach (Match joint in Joint().Matches(name))
+        {
+            (string before, string after) = (name[..joint.Index], name[(joint.Index + joint.Length)..]);
+            if (Classify(after) >= Field.Close || Classify(before) >= Field.Close)
+                return Classify(after) >= Field.Close ? (Classify(after), before) : (Classify(before), after);
+        }
+
+        return (Field.Other, null);
+    }
+
+    [GeneratedRegex("[._]")]
+    private static partial Regex Joint();
+}

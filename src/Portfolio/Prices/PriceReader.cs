@@ -1,0 +1,53 @@
+using MinimaxQP.Formats;
+using MinimaxQP.Formats.Text;
+
+namespace MinimaxQP.Portfolio.Prices;
+
+/// <summary>Gathers the quotes of files and folders by symbol and day.</summary>
+internal static class PriceReader
+{
+    private static readonly string[] Extensions = [".csv", ".txt", ".tsv"];
+
+    /// <param name="paths">Files, or folders of them.</param>
+    /// <param name="options">What to take.</param>
+    /// <param name="note">Told of everything that is left out, and why.</param>
+    public static PriceHistory Read(IEnumerable<string> paths, PriceOptions options, Action<string> note)
+    {
+        if (options.From > options.To)
+            throw new ArgumentException("--from is after --to.");
+        var quotes = new SortedDictionary<string, Dictionary<DateOnly, (Quote Quote, string File)>>(StringComparer.Ordinal);
+        foreach ((string path, bool named) in paths.SelectMany(Expand).DistinctBy(file => Path.GetFullPath(file.Path)))
+        {
+            if (Faults.In(path, () => ReadFile(path, named, options)) is not var (symbols, found))
+            {
+                note($"Left out the file {path}: it has no header with dates, closes and volumes.");
+                continue;
+            }
+
+            foreach (string symbol in symbols)
+                quotes.TryAdd(symbol, []);
+            foreach (Quote quote in found.Where(quote => !quotes[quote.Symbol].TryAdd(quote.Day, (quote, path))))
+            {
+                (Quote first, string file) = quotes[quote.Symbol][quote.Day];
+                throw new InvalidDataException($"{path}: line {quote.Line}: {quote.Day:O} is a duplicate day for {quote.Symbol}, first given at line {first.Line}{(file == path ? "" : $" of {file}")}.");
+            }
+        }
+
+        return PriceHistory.Align([.. quotes.Select(symbol => (symbol.Key, symbol.Value.Values.Select(entry => entry.Quote).ToArray()))], note);
+    }
+
+    private static IEnumerable<(string Path, bool Named)> Expand(string path) =>
+        File.Exists(path) ? [(path, true)]
+        : Directory.Exists(path) ? Directory.EnumerateFiles(path, "*", new EnumerationOptions { RecurseSubdirectories = true, MaxRecursionDepth = 8 })
+            .Where(file => Extensions.Contains(Path.GetExtension(file).ToLowerInvariant())).Order(StringComparer.Ordinal).Select(file => (file, false))
+        : throw new FileNotFoundException($"{path}: there is no such file or folder.");
+
+    private static (HashSet<string> Symbols, List<Quote> Quotes)? ReadFile(string path, bool named, PriceOptions options)
+    {
+        CsvText table = CsvText.Read(path);
+        if (PriceLayout.Find(table, options.Adjusted) is not { } layout)
+            return named ? throw new InvalidDataException("there is no header that names a date, a close and a volume.") : null;
+        var file = new PriceFile(table, layout, path, options);
+        return (file.Symbols, file.Read());
+    }
+}
