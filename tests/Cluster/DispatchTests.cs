@@ -54,7 +54,13 @@ public class DispatchTests
         while (!await worker.Admit(second, layout, settings))
             await Task.Yield();
         Assert.DoesNotContain(holder, worker.Jobs);
-        await Assert.ThrowsAsync<InvalidOperationException>(() => worker.Upload(second, 1, new([1], 1)));
+
+        // The numbers may come in any order, but not twice.
+        await worker.Upload(second, 1, new([-6], 1));
+        await Assert.ThrowsAsync<InvalidOperationException>(() => worker.Upload(second, 1, new([-6], 1)));
+        await Assert.ThrowsAsync<InvalidOperationException>(() => worker.Upload(second, 0, new([2, -6], 2)));
+        await worker.Upload(second, 0, new([2], 1));
+        Assert.Equal(3, (await Assert.Single(worker.Jobs).Reply).Unwrap().X[0], 1e-14);
     }
 
     [Fact]

@@ -16,7 +16,7 @@ internal interface IWorker : IGrainService
     [Alias("admit")]
     Task<bool> Admit(Guid job, Layout layout, Settings settings);
 
-    /// <summary>Takes the next of the problem's numbers. The last of them queues the solve.</summary>
+    /// <summary>Takes some of the problem's numbers. The last to arrive queues the solve.</summary>
     [Alias("upload")]
     Task Upload(Guid job, int offset, Chunk numbers);
 

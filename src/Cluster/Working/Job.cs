@@ -16,6 +16,7 @@ internal sealed class Job(Layout layout, Settings settings)
     private readonly Lock gate = new();
     private readonly CancellationTokenSource life = new();
     private readonly TaskCompletionSource admitted = new(TaskCreationOptions.RunContinuationsAsynchronously), uploaded = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly List<(int Start, int End)> pieces = [];
     private double[]? numbers;
     private int received;
 
@@ -38,9 +39,13 @@ internal sealed class Job(Layout layout, Settings settings)
     {
         lock (gate)
         {
-            // Only a gapless upload overwrites all that an earlier job left in a pooled array.
-            if (numbers is null || offset != received || more.Length > length - received)
-                throw new InvalidOperationException("The problem's numbers arrived out of order.");
+            // Orleans may reorder the chunks. If none overlaps another, a full count means that they have covered all that
+            // an earlier job left in the pooled array.
+            int place = ~pieces.BinarySearch((offset, 0));
+            (int gapStart, int gapEnd) = place < 0 ? (0, -1) : (place > 0 ? pieces[place - 1].End : 0, place < pieces.Count ? pieces[place].Start : length);
+            if (numbers is null || offset < gapStart || more.Length > (long)gapEnd - offset)
+                throw new InvalidOperationException("These numbers do not fit the problem.");
+            pieces.Insert(place, (offset, offset + more.Length));
             more.CopyTo(numbers.AsSpan(offset));
             if ((received += more.Length) == length)
                 uploaded.TrySetResult();
