@@ -55,6 +55,20 @@ public class ScopeTests
         Assert.EndsWith("row 0; the bound on x[0].", result.Message, StringComparison.Ordinal);
     }
 
+    // The table in docs/problem.md.
+    [Theory]
+    [InlineData(-2, -1e20, 1e20, -1e20, SolveStatus.Unbounded, null)]
+    [InlineData(-2, -1e20, 0, -1e20, SolveStatus.Optimal, 0.0)]
+    [InlineData(-2, -1e20, 2, -1e20, SolveStatus.Optimal, -6.5)]
+    [InlineData(-2, -1e20, 2, -1, SolveStatus.Unbounded, null)]
+    [InlineData(-2, 2, 1e20, -1, SolveStatus.Infeasible, null)]
+    [InlineData(1, -1e20, 1e20, -1e20, SolveStatus.Optimal, -0.5)]
+    public void The_manuals_example_ends_as_it_says(double cx, double xLower, double xUpper, double yLower, SolveStatus status, double? value)
+    {
+        Result result = Solver.Solve(ProblemFile.Read(Needs.Sample("pushed.json")) with { Cx = [cx], XLower = [xLower], XUpper = [xUpper], YLower = [yLower] });
+        Assert.Equal((status, value), (result.Status, result.Objective is { } objective ? Math.Round(objective, 12) : (double?)null));
+    }
+
     // x ≤ y ≤ 1 leaves the maximiser no reply once x passes 1.
     [Theory]
     [InlineData(-1, 1, SolveStatus.Optimal)]

@@ -11,6 +11,7 @@ internal sealed class QuietHost : IHostLifetime
         HostApplicationBuilder builder = Host.CreateEmptyApplicationBuilder(null);
         builder.Services.AddSingleton<IHostLifetime, QuietHost>();
         configure(builder);
+        BulkSockets.Install(builder.Services);
         return builder.Build();
     }
 

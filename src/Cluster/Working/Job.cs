@@ -25,9 +25,9 @@ internal sealed class Job(Layout layout, Settings settings)
     public Task<Reply> Reply { get; private set; } = null!;
 
     /// <summary>Nothing of a job runs on Orleans' scheduler.</summary>
-    public void Start(Budget cores, Budget memory, Action forget)
+    public void Start(Budget cores, Budget memory, TaskScheduler solvers, Action forget)
     {
-        Reply = Task.Run(() => RunAsync(cores, memory, life.Token));
+        Reply = Task.Run(() => RunAsync(cores, memory, solvers, life.Token));
         life.Token.Register(forget);
     }
 
@@ -52,7 +52,7 @@ internal sealed class Job(Layout layout, Settings settings)
         }
     }
 
-    private async Task<Reply> RunAsync(Budget cores, Budget memory, CancellationToken token)
+    private async Task<Reply> RunAsync(Budget cores, Budget memory, TaskScheduler solvers, CancellationToken token)
     {
         try
         {
@@ -66,10 +66,8 @@ internal sealed class Job(Layout layout, Settings settings)
 
             SolverOptions options = settings.Within(Workload.IsLarge(layout.Size) ? (int)cores.Total : 1, bytes - 8L * length);
             using Budget.Loan threads = await cores.TakeAsync(Math.Max(1, options.Threads!.Value), token);
-
-            // All but the shortest solves get a thread of their own, and leave the pool free for Orleans' messages and probes.
-            TaskCreationOptions placement = length > 1 << 12 ? TaskCreationOptions.LongRunning : TaskCreationOptions.None;
-            return Wire.Reply.Of(await Task.Factory.StartNew(() => Solver.Solve(layout.Over(numbers.AsMemory(0, length)), options, token), token, placement, TaskScheduler.Default));
+            Problem problem = layout.Over(numbers.AsMemory(0, length));
+            return Wire.Reply.Of(await Task.Factory.StartNew(() => Solver.Solve(problem, options, token), token, TaskCreationOptions.RunContinuationsAsynchronously, solvers));
         }
         catch (Exception fault) when (!token.IsCancellationRequested)
         {

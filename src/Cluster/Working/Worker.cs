@@ -5,13 +5,14 @@ using MinimaxQP.Cluster.Wire;
 namespace MinimaxQP.Cluster.Working;
 
 /// <summary>The jobs of one silo, from any number of clients, sharing its cores and memory.</summary>
-internal sealed class Worker(WorkerOptions options)
+internal sealed class Worker(WorkerOptions options) : IDisposable
 {
     private static readonly TimeSpan Moment = TimeSpan.FromSeconds(1);
 
     private readonly ConcurrentDictionary<Guid, Job> jobs = [];
     private readonly Budget cores = new(Positive(options.Threads ?? Environment.ProcessorCount, "The number of threads must be at least 1."));
     private readonly Budget memory = new(Positive(options.MemoryLimit ?? GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 4 * 3, "The memory limit must be positive."));
+    private readonly SolverThreads solvers = new(options.Threads ?? Environment.ProcessorCount);
     private volatile bool stopped;
 
     /// <summary>How long a job lives without a call from its client.</summary>
@@ -28,7 +29,7 @@ internal sealed class Worker(WorkerOptions options)
             var job = new Job(layout, settings);
             if (stopped || !jobs.TryAdd(id, job))
                 throw Stopping();
-            job.Start(cores, memory, forget: () => jobs.TryRemove(id, out _));
+            job.Start(cores, memory, solvers, forget: () => jobs.TryRemove(id, out _));
         }
 
         return await HappensSoon(Renew(id).Admitted);
@@ -57,11 +58,12 @@ internal sealed class Worker(WorkerOptions options)
         return Task.CompletedTask;
     }
 
-    public void Stop()
+    public void Dispose()
     {
         stopped = true;
         foreach (Job job in jobs.Values)
             job.End();
+        solvers.Dispose();
     }
 
     private static long Positive(long value, string fault) => value > 0 ? value : throw new ArgumentException(fault);

@@ -21,7 +21,7 @@ internal sealed class WorkerService(Worker worker, Silo silo, ILoggerFactory log
 
     public override Task Stop()
     {
-        worker.Stop();
+        worker.Dispose();
         return base.Stop();
     }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using MinimaxQP.Memory;
 
 namespace MinimaxQP.Kernels.Managed;
@@ -13,11 +14,20 @@ internal static unsafe class PackBuffer
     /// <summary>The largest side of a product formed transposed, in the second buffer.</summary>
     public const int TransposedSide = 240;
 
-    // Kept by the thread, not the pool, so that it stays in that core's cache. It is freed when the thread ends.
+    // Kept by the thread, not the pool, so that it stays in that core's cache. It is collected when the thread ends.
     [ThreadStatic]
-    private static NativeBlock? block;
+    private static double[]? pinned;
 
-    public static double* OfThisThread => (double*)(block ??= new NativeBlock(2 * Depth * Width * sizeof(double))).Data;
+    [ThreadStatic]
+    private static double* aligned;
+
+    public static double* OfThisThread => aligned != null ? aligned : Allocate();
 
     public static double* SecondOfThisThread => OfThisThread + Depth * Width;
+
+    private static double* Allocate()
+    {
+        pinned = GC.AllocateUninitializedArray<double>(2 * Depth * Width + NativeBlock.Alignment / sizeof(double), pinned: true);
+        return aligned = (double*)((Marshal.UnsafeAddrOfPinnedArrayElement(pinned, 0) + NativeBlock.Alignment - 1) & -NativeBlock.Alignment);
+    }
 }
