@@ -16,7 +16,7 @@ public enum Change
 [MemoryDiagnoser]
 public class ResolveBenchmarks : IDisposable
 {
-    private readonly Result result = new();
+    private readonly SolveResult result = new();
     private Problem[] problems = [];
     private ReusableSolver solver = null!;
     private int turn;
@@ -37,10 +37,10 @@ public class ResolveBenchmarks : IDisposable
     }
 
     [Benchmark(Baseline = true)]
-    public Result FromScratch() => Checked(Solver.Solve(problems[turn++ % problems.Length], Harness.Options));
+    public SolveResult FromScratch() => Checked(Solver.Solve(problems[turn++ % problems.Length], Harness.Options));
 
     [Benchmark]
-    public Result Resolve()
+    public SolveResult Resolve()
     {
         Problem next = problems[turn++ % problems.Length];
         solver.SetLinearTerms(next.Cx, next.Cy);
@@ -56,5 +56,5 @@ public class ResolveBenchmarks : IDisposable
         GC.SuppressFinalize(this);
     }
 
-    private static Result Checked(Result result) => result.Status == SolveStatus.Optimal ? result : throw new InvalidOperationException(result.Message);
+    private static SolveResult Checked(SolveResult result) => result.Status == SolveStatus.Optimal ? result : throw new InvalidOperationException(result.Message);
 }

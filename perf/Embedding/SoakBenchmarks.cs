@@ -37,7 +37,7 @@ public class SoakBenchmarks
         try
         {
             Problem problem = kind == 0 ? planted.Problem with { A = Spoilt(planted.Problem.A) } : planted.Problem;
-            Result result = Solver.Solve(problem, source is null ? null : new() { OnStep = _ => source.Cancel() }, source?.Token ?? default);
+            SolveResult result = Solver.Solve(problem, source is null ? null : new() { OnStep = _ => source.Cancel() }, source?.Token ?? default);
             if (kind < 2 || result.Status != SolveStatus.Optimal || !(Harness.Distance(result.Y, planted.Solution.Y) < 1e-9))
                 throw new InvalidOperationException("A wrong answer.");
         }

@@ -71,7 +71,7 @@ internal static class Figures
         {
             var runs = Scales.Select(i => (Scale: i, Results: Enumerable.Range(1, seeds).Select(seed => Solver.Solve(new ProblemGenerator(type, i, 2 * i, 3 * i, i, seed).Generate().Problem, options)).ToLookup(result => result.Status))).ToList();
             var solved = runs.Where(run => run.Results.Contains(SolveStatus.Optimal)).ToList();
-            double Mean(ILookup<SolveStatus, Result> results, Func<SolveStats, double> figure) => results[SolveStatus.Optimal].Select(result => figure(result.Stats)).DefaultIfEmpty(double.NaN).Average();
+            double Mean(ILookup<SolveStatus, SolveResult> results, Func<SolveStats, double> figure) => results[SolveStatus.Optimal].Select(result => figure(result.Stats)).DefaultIfEmpty(double.NaN).Average();
             string name = $"Type {(int)type}";
             drops.Add.Scatter(solved.Select(run => new Coordinates(run.Scale, Mean(run.Results, stats => stats.Drops))).ToArray()).LegendText = name;
             times.Add.Scatter(solved.Select(run => new Coordinates(run.Scale, Mean(run.Results, stats => stats.Seconds))).ToArray()).LegendText = name;

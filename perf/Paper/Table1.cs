@@ -38,7 +38,7 @@ internal static class Table1
         var options = new SolverOptions { Method = method, Backend = backend };
         var operations = new OperationCount();
         double activeSum = 0;
-        Result result = null!;
+        SolveResult result = null!;
         void SolveCounting() => result = Harness.SolvePlanted(planted, options with { Operations = operations, OnChange = (_, active) => activeSum += active });
 
         // A large problem is solved only once, on fresh memory; beside its work the tally takes no measurable time.
@@ -53,7 +53,7 @@ internal static class Table1
             result = Harness.SolvePlanted(planted, options);
         }
 
-        Result truth = planted.Solution;
+        SolveResult truth = planted.Solution;
         return new(result.Stats, operations.Total, row.N * row.N * activeSum, Harness.Distance([.. result.X, .. result.Y], [.. truth.X, .. truth.Y]), Harness.Distance(result.Multipliers.Rows, truth.Multipliers.Rows), memory);
     }
 

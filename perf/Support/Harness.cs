@@ -42,9 +42,9 @@ internal static class Harness
     public static double Distance(IEnumerable<double> a, IEnumerable<double> b) => Math.Sqrt(a.Zip(b, (x, y) => (x - y) * (x - y)).Sum());
 
     /// <summary>Solves, and throws unless the planted point was found.</summary>
-    public static Result SolvePlanted(PlantedProblem planted, SolverOptions options)
+    public static SolveResult SolvePlanted(PlantedProblem planted, SolverOptions options)
     {
-        Result result = Solver.Solve(planted.Problem, options);
+        SolveResult result = Solver.Solve(planted.Problem, options);
         return result.Status == SolveStatus.Optimal && Distance(result.Y, planted.Solution.Y) < 1e-8
             ? result
             : throw new InvalidOperationException($"The planted point was missed: {result.Message}");

@@ -30,7 +30,7 @@ internal static class SolveService
         {
             using var body = new MemoryStream();
             await request.Body.CopyToAsync(body, aborted);
-            Result result = Solver.Solve(ProblemFile.ParseJson(body.ToArray()), options, aborted);
+            SolveResult result = Solver.Solve(ProblemFile.ParseJson(body.ToArray()), options, aborted);
             return Results.Text(ResultFile.ToJson(result), "application/json");
         }
         catch (BadHttpRequestException fault)

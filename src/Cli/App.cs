@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
 using MinimaxQP.Cli.Commands;
 
 namespace MinimaxQP.Cli;
@@ -25,11 +26,12 @@ internal static class App
             new VersionOption(),
         };
         ParseResult parsed = root.Parse(args is [] ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
-        if (parsed.Errors.Count > 0)
-        {
-            string fault = parsed.UnmatchedTokens is [var stranger, ..] ? $"'{stranger}' is not a command, option or argument here." : parsed.Errors[0].Message;
-            return Refuse(terminal, $"{fault} See --help.");
-        }
+
+        // The parser would take a misspelt option for a path.
+        string? stranger = parsed.Tokens.Where(word => word.Type == TokenType.Argument).Select(word => word.Value)
+            .FirstOrDefault(word => word.StartsWith("--", StringComparison.Ordinal) && !Path.Exists(word)) ?? (parsed.UnmatchedTokens is [var first, ..] ? first : null);
+        if (stranger is not null || parsed.Errors.Count > 0)
+            return Refuse(terminal, $"{(stranger is null ? parsed.Errors[0].Message : $"'{stranger}' is not a command, option or argument here.")} See --help.");
 
         try
         {

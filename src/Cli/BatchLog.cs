@@ -13,23 +13,34 @@ internal sealed class BatchLog : IDisposable
 
     public BatchLog(string path, bool resume, Terminal terminal)
     {
-        bool holdsSomething = !AtomicOutput.IsDevice(path) && File.Exists(path) && new FileInfo(path).Length > 0;
-        long whole = resume && holdsSomething ? Faults.In(path, () => ReadEarlierLines(path)) : 0;
-        if (holdsSomething && !resume)
-        {
-            // Forgetting --resume must not cost the hours that are already in the file.
-            File.Copy(path, path + ".bak", overwrite: true);
-            terminal.Say($"The earlier {path} is kept as {path}.bak.");
-        }
-
-        file = new FileStream(path, FileMode.OpenOrCreate, FileAccess.Write, FileShare.Read, bufferSize: 0);
-        if (!holdsSomething)
+        bool device = AtomicOutput.IsDevice(path);
+        file = new FileStream(path, FileMode.OpenOrCreate, device ? FileAccess.Write : FileAccess.ReadWrite, FileShare.ReadWrite);
+        if (device || !file.CanSeek)
             return;
-        file.SetLength(whole);
-        file.Position = whole;
+        try
+        {
+            KeepOtherBatchesOut(path);
+            if (!resume && file.Length > 0)
+                terminal.Say($"The earlier {path} is kept as {BackUp(path)}.");
+            file.SetLength(resume ? Faults.In(path, ReadEarlierLines) : 0);
+            file.Seek(0, SeekOrigin.End);
+        }
+        catch
+        {
+            file.Dispose();
+            throw;
+        }
     }
 
     private static ReadOnlySpan<byte> LineStart => "{\"problem\":"u8;
+
+    /// <summary>Whether a file is empty, or begins as a batch's output does.</summary>
+    public static bool CouldBeOne(string path)
+    {
+        using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
+        Span<byte> start = stackalloc byte[LineStart.Length];
+        return LineStart.StartsWith(start[..stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)]);
+    }
 
     public string? StatusOf(string problem) => statuses.GetValueOrDefault(ProblemSearch.Identity(problem));
 
@@ -48,18 +59,40 @@ internal sealed class BatchLog : IDisposable
             writer.WriteString("message", App.Describe(item.Error!) ?? item.Error!.Message);
         });
         file.Write(Encoding.UTF8.GetBytes(line + "\n"));
+        file.Flush();
         statuses[ProblemSearch.Identity(item.Input)] = item.Result is null ? "error" : JsonText.Name(item.Result.Status);
     }
 
     public void Dispose() => file.Dispose();
 
-    // Returns the length of the whole lines. What follows them was torn by the interruption.
-    private long ReadEarlierLines(string path)
+    // The lock is on a byte far past the end, so that the lines can be read as they come. macOS has no such locks.
+    private void KeepOtherBatchesOut(string path)
     {
-        using FileStream stream = File.OpenRead(path);
+        try
+        {
+            if (!OperatingSystem.IsMacOS())
+                file.Lock(long.MaxValue / 2, 1);
+        }
+        catch (IOException fault)
+        {
+            throw new IOException($"Another batch is writing to {path}.", fault);
+        }
+    }
+
+    // Forgetting --resume must not cost the hours that are already in the file.
+    private string BackUp(string path)
+    {
+        string backup = Enumerable.InfiniteSequence(1, 1).Select(number => number == 1 ? $"{path}.bak" : $"{path}.{number}.bak").First(name => !Path.Exists(name));
+        AtomicOutput.WriteFile(backup, file.CopyTo);
+        return backup;
+    }
+
+    // Returns the length of the whole lines. What follows them was torn by the interruption.
+    private long ReadEarlierLines()
+    {
         var line = new MemoryStream();
         (long whole, int number) = (0, 1);
-        for (int next; (next = stream.ReadByte()) >= 0;)
+        for (int next; (next = file.ReadByte()) >= 0;)
         {
             if (next != '\n')
             {
@@ -68,7 +101,7 @@ internal sealed class BatchLog : IDisposable
             }
 
             Remember(line.GetBuffer().AsMemory(0, (int)line.Length), number++);
-            whole = stream.Position;
+            whole = file.Position;
             line.SetLength(0);
         }
 

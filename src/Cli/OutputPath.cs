@@ -11,7 +11,11 @@ internal static class OutputPath
             throw new ArgumentException("The name of the output is empty.");
         AtomicOutput.CheckFile(output);
         string target = Path.GetFullPath(output);
-        if (File.Exists(target) && inputs.Any(input => input != "" && Path.GetFullPath(input) == target))
+        if (File.Exists(target) && inputs.Where(input => input != "").Select(ProblemSearch.Identity).Any(input => input == target || IsDataIn(input, target)))
             throw new ArgumentException($"{output} is an input, and would be overwritten.");
     }
+
+    private static bool IsDataIn(string folder, string file) =>
+        file.StartsWith(folder + Path.DirectorySeparatorChar, StringComparison.Ordinal) && Path.GetExtension(file).ToLowerInvariant() is ".csv" or ".tsv" or ".txt" or ".npy"
+        && !BatchLog.CouldBeOne(file);
 }

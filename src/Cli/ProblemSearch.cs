@@ -12,7 +12,9 @@ internal static class ProblemSearch
     {
         if (paths.Contains(""))
             throw new ArgumentException("The path of a problem is empty.");
-        List<string> problems = [.. paths.SelectMany(Expand).DistinctBy(Identity).Where(path => Identity(path) != Identity(output))];
+        List<string> problems = [.. paths.SelectMany(Expand).DistinctBy(Identity)];
+        if (problems.RemoveAll(path => Identity(path) == Identity(output)) > 0 && File.Exists(output) && !BatchLog.CouldBeOne(output))
+            throw new ArgumentException($"{output} is an input, and would be overwritten.");
         return problems.Count > 0 ? problems : throw new ArgumentException($"There are no problems in {string.Join(", ", paths)}.");
     }
 

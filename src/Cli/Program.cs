@@ -19,9 +19,10 @@ catch (OperationCanceledException) when (interruption.IsCancellationRequested)
 }
 
 // Work that watches the token cleans up and ends first. Reading a file does not, and has nothing to clean up.
+// A worker gets time to leave its cluster in good order.
 void Interrupt(PosixSignalContext signal)
 {
     signal.Cancel = true;
-    Task.Delay(TimeSpan.FromSeconds(1.8)).ContinueWith(_ => Environment.Exit(Interrupted), TaskScheduler.Default);
+    Task.Delay(TimeSpan.FromSeconds(args is ["worker", ..] ? 30 : 1.8)).ContinueWith(_ => Environment.Exit(Interrupted), TaskScheduler.Default);
     interruption.Cancel();
 }

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Globalization;
 using MinimaxQP.Formats.Json;
 
 namespace MinimaxQP.Cli;
@@ -9,10 +10,10 @@ internal sealed class SolverFlags
     private readonly Option<SolveMethod> method = Choice<SolveMethod>("--method", "How rows enter the active set.");
     private readonly Option<Backend> backend = Choice<Backend>("--backend", "The library that does the arithmetic.");
     private readonly Option<int?> threads = new("--threads") { Description = "The most threads to use. Default: one for each processor.", HelpName = "N" };
-    private readonly Option<double?> tolerance = new("--tolerance") { Description = "The largest relative residual of an optimal answer. Default: 1e-9." };
-    private readonly Option<double?> timeLimit = new("--time-limit") { Description = "Stop a solve after this long.", HelpName = "SECONDS" };
+    private readonly Option<double?> tolerance = Number("--tolerance", "T", "The largest relative residual of an optimal answer. Default: 1e-9.");
+    private readonly Option<double?> timeLimit = Number("--time-limit", "SECONDS", "Stop a solve after this long.");
     private readonly Option<int?> maxSteps = new("--max-steps") { Description = "Stop a solve after this many adds and drops.", HelpName = "N" };
-    private readonly Option<double?> memoryLimit = new("--memory-limit") { Description = "Refuse a solve that needs more working memory.", HelpName = "MIB" };
+    private readonly Option<double?> memoryLimit = Number("--memory-limit", "MIB", "Refuse a solve that needs more working memory.");
     private readonly Option<bool> certify = new("--certify") { Description = "Try to prove the answer global." };
 
     public SolverFlags(Command command)
@@ -37,6 +38,19 @@ internal sealed class SolverFlags
             },
         };
     }
+
+    /// <summary>The stock parser would read 0,5 as 5.</summary>
+    public static Option<double?> Number(string name, string unit, string description) => new(name)
+    {
+        Description = description,
+        HelpName = unit,
+        CustomParser = result =>
+        {
+            if (!double.TryParse(result.Tokens[0].Value, NumberStyles.Float, CultureInfo.InvariantCulture, out double value))
+                result.AddError($"{name} takes a number with a decimal point, not '{result.Tokens[0].Value}'.");
+            return value;
+        },
+    };
 
     public SolverOptions Read(ParseResult parsed, bool solvesHere = true)
     {

@@ -20,7 +20,7 @@ internal sealed class StepTable(Problem problem)
             $"{step.Entering + 1}", Vector(step.Direction), Vector(step.MultiplierRates), Number(step.PartialLength), Number(step.FullLength), outcome]);
     }
 
-    public void Print(Result result, Terminal terminal)
+    public void Print(SolveResult result, Terminal terminal)
     {
         double[] multipliers = [.. result.Multipliers.Rows, .. result.Multipliers.X, .. result.Multipliers.Y];
         string[] end =
@@ -50,7 +50,7 @@ internal sealed class StepTable(Problem problem)
 
     private static double Product(MatrixView matrix, int row, double[] vector) => matrix.IsEmpty ? 0 : vector.Select((value, j) => matrix[row, j] * value).Sum();
 
-    private double[] FinalViolations(Result result)
+    private double[] FinalViolations(SolveResult result)
     {
         double[]? upper = problem.H is [_, ..] ? [.. problem.H.Select(h => -h)] : problem.Upper;
         return

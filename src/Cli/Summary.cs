@@ -7,7 +7,7 @@ internal static class Summary
 {
     private const int MostShown = 8;
 
-    public static void Print(Result result, TextWriter output)
+    public static void Print(SolveResult result, TextWriter output)
     {
         void Line(string label, string text) => output.WriteLine($"{label,-11}{Terminal.Plain(text)}");
 

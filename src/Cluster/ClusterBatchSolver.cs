@@ -6,7 +6,8 @@ namespace MinimaxQP.Cluster;
 /// <summary>No worker could be reached. It ends a batch, since failing each problem in turn would help nobody.</summary>
 public sealed class ClusterUnavailableException : IOException
 {
-    internal ClusterUnavailableException(string message)
+    /// <param name="message">Why the cluster cannot be used.</param>
+    public ClusterUnavailableException(string message)
         : base(message)
     {
     }
@@ -43,7 +44,7 @@ public sealed class ClusterBatchSolver : BatchSolver
     protected override int Capacity => workers.Capacity;
 
     /// <inheritdoc/>
-    protected override Task<Result> SolveOneAsync(Func<Problem> load, CancellationToken cancellationToken) => dispatcher.SolveAsync(load, cancellationToken);
+    protected override Task<SolveResult> SolveOneAsync(Func<Problem> load, CancellationToken cancellationToken) => dispatcher.SolveAsync(load, cancellationToken);
 
     /// <inheritdoc/>
     protected override bool EndsBatch(Exception exception) => exception is ClusterUnavailableException;

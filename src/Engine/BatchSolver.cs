@@ -7,7 +7,7 @@ namespace MinimaxQP;
 /// <typeparam name="T">The type of the batch's inputs.</typeparam>
 public sealed class BatchItem<T>
 {
-    internal BatchItem(long index, T input, Result? result, Exception? error) => (Index, Input, Result, Error) = (index, input, result, error);
+    internal BatchItem(long index, T input, SolveResult? result, Exception? error) => (Index, Input, Result, Error) = (index, input, result, error);
 
     /// <summary>The input's place in the stream, from 0.</summary>
     public long Index { get; }
@@ -16,7 +16,7 @@ public sealed class BatchItem<T>
     public T Input { get; }
 
     /// <summary>The result, unless there is an <see cref="Error"/>.</summary>
-    public Result? Result { get; }
+    public SolveResult? Result { get; }
 
     /// <summary>Why there is no <see cref="Result"/>.</summary>
     public Exception? Error { get; }
@@ -42,7 +42,7 @@ public class BatchSolver
     private readonly SolverOptions alone;
     private readonly Budget cores;
 
-    /// <param name="options">For every solve. <see cref="SolverOptions.Threads"/> limits the batch as a whole.</param>
+    /// <param name="options">For every solve. <see cref="SolverOptions.Threads"/> alone limits the batch as a whole.</param>
     /// <exception cref="ArgumentException">The options are invalid.</exception>
     public BatchSolver(SolverOptions? options = null)
     {
@@ -86,7 +86,7 @@ public class BatchSolver
     }
 
     /// <summary>Loads and solves one problem. A subclass may do it somewhere else.</summary>
-    protected virtual async Task<Result> SolveOneAsync(Func<Problem> load, CancellationToken cancellationToken)
+    protected virtual async Task<SolveResult> SolveOneAsync(Func<Problem> load, CancellationToken cancellationToken)
     {
         ArgumentNullException.ThrowIfNull(load);
         Problem problem;

@@ -114,7 +114,7 @@ public readonly unsafe struct MatrixView
         if (IsEmpty || address != null)
         {
             handle = default;
-            return IsEmpty ? default : new(address, Rows, Columns, stride);
+            return IsEmpty ? default : new(address, Rows, Columns, stride, isCallers: true);
         }
 
         if (grid is null)
@@ -127,7 +127,7 @@ public readonly unsafe struct MatrixView
             handle = new MemoryHandle((void*)pin.AddrOfPinnedObject(), pin);
         }
 
-        return new((double*)handle.Pointer, Rows, Columns, stride);
+        return new((double*)handle.Pointer, Rows, Columns, stride, isCallers: true);
     }
 
     private ReadOnlySpan<double> Row(int row)

@@ -9,7 +9,7 @@ namespace MinimaxQP;
 /// </summary>
 /// <remarks>
 /// Use it from one thread at a time. The matrices stay pinned, and must not change, until it is disposed. The setters
-/// copy their arguments, take an empty span for an absent one, and change nothing if they throw.
+/// copy their arguments, and change nothing if they throw.
 /// </remarks>
 public sealed class ReusableSolver : IDisposable
 {
@@ -22,38 +22,42 @@ public sealed class ReusableSolver : IDisposable
     /// <inheritdoc cref="Solver.Solve" path="/exception[not(contains(@cref, 'Canceled'))]"/>
     public ReusableSolver(Problem problem, SolverOptions? options = null) => pipeline = new Pipeline(problem, options);
 
-    /// <summary>Unpins the matrices of a solver that was never disposed. Its working memory frees itself.</summary>
-    ~ReusableSolver() => pipeline?.Data.Dispose();
+    /// <summary>Releases what a solver that was never disposed still holds.</summary>
+    ~ReusableSolver()
+    {
+        if (Interlocked.CompareExchange(ref state, Disposed, Idle) == Idle)
+            pipeline?.Dispose();
+    }
 
-    /// <summary>Replaces <see cref="Problem.Cx"/> and <see cref="Problem.Cy"/>.</summary>
+    /// <summary>Replaces both <see cref="Problem.Cx"/> and <see cref="Problem.Cy"/>; an empty one is zeros.</summary>
     public void SetLinearTerms(ReadOnlySpan<double> cx, ReadOnlySpan<double> cy)
     {
         using var turn = new Turn(this);
         pipeline.Data.SetLinearTerms(cx, cy);
     }
 
-    /// <summary>Replaces the sides of all the rows by Ax + By + h ≤ 0.</summary>
+    /// <summary>Replaces the sides of all the rows by Ax + By + h ≤ 0; an empty h is no limit.</summary>
     public void SetH(ReadOnlySpan<double> h)
     {
         using var turn = new Turn(this);
         pipeline.Data.SetOffsets(h);
     }
 
-    /// <summary>Replaces the sides of all the rows by lower ≤ Ax + By ≤ upper.</summary>
+    /// <summary>Replaces the sides of all the rows by lower ≤ Ax + By ≤ upper; an empty side is no limit.</summary>
     public void SetSides(ReadOnlySpan<double> lower, ReadOnlySpan<double> upper)
     {
         using var turn = new Turn(this);
         pipeline.Data.SetRowSides(lower, upper);
     }
 
-    /// <summary>Replaces the bounds on x.</summary>
+    /// <summary>Replaces both bounds on x; an empty one is no limit.</summary>
     public void SetXBounds(ReadOnlySpan<double> lower, ReadOnlySpan<double> upper)
     {
         using var turn = new Turn(this);
         pipeline.Data.SetXBounds(lower, upper);
     }
 
-    /// <summary>Replaces the bounds on y.</summary>
+    /// <summary>Replaces both bounds on y; an empty one is no limit.</summary>
     public void SetYBounds(ReadOnlySpan<double> lower, ReadOnlySpan<double> upper)
     {
         using var turn = new Turn(this);
@@ -74,7 +78,7 @@ public sealed class ReusableSolver : IDisposable
     }
 
     /// <summary>Starts the next solve from the rows and bounds that have multipliers in an earlier result.</summary>
-    public void StartFrom(Result result)
+    public void StartFrom(SolveResult result)
     {
         ArgumentNullException.ThrowIfNull(result);
         using var turn = new Turn(this);
@@ -87,16 +91,16 @@ public sealed class ReusableSolver : IDisposable
 
     /// <summary>Solves the problem as it now stands.</summary>
     /// <inheritdoc cref="Solver.Solve" path="/exception"/>
-    public Result Solve(CancellationToken cancellationToken = default)
+    public SolveResult Solve(CancellationToken cancellationToken = default)
     {
-        var result = new Result();
+        var result = new SolveResult();
         SolveInto(result, cancellationToken);
         return result;
     }
 
     /// <summary>Solves into the caller's result, overwriting its arrays. Once warm, an optimal solve allocates nothing.</summary>
     /// <inheritdoc cref="Solver.Solve" path="/exception"/>
-    public void SolveInto(Result result, CancellationToken cancellationToken = default)
+    public void SolveInto(SolveResult result, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(result);
         using var turn = new Turn(this);

@@ -39,7 +39,7 @@ public sealed record SolverOptions
     public int? MaxSteps { get; init; }
 
     /// <summary>
-    /// The most bytes of working memory, not counting the problem; by default, what the machine has.
+    /// The most bytes of working memory, not counting the problem; by default, what .NET reports as available.
     /// A solve that needs more throws <see cref="InsufficientMemoryException"/>.
     /// </summary>
     public long? MemoryLimit { get; init; }
@@ -70,7 +70,7 @@ public sealed record SolverOptions
     {
         string? fault = !(Tolerance is > 0 and <= 0.01) ? "The tolerance must be above 0 and at most 0.01."
             : Threads < 1 ? "The number of threads must be at least 1."
-            : TimeLimit < TimeSpan.Zero ? "The time limit must not be negative."
+            : TimeLimit < TimeSpan.Zero && TimeLimit != Timeout.InfiniteTimeSpan ? "The time limit must not be negative."
             : MaxSteps < 0 ? "The step limit must not be negative."
             : MemoryLimit <= 0 ? "The memory limit must be positive."
             : Method is < SolveMethod.Auto or > SolveMethod.Stepwise ? $"{Method} is not a method."

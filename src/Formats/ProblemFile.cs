@@ -62,7 +62,7 @@ public static class ProblemFile
         string extension = Path.GetExtension(path).ToLowerInvariant();
         if (extension is ".npy" or ".csv")
             throw new InvalidDataException("one such file holds one array; name the folder that holds them all.");
-        using FileStream stream = File.OpenRead(path);
+        using Stream stream = TextFile.OpenSeekable(path);
         if (extension == ".npz" || NpzReader.Recognises(stream))
             return ProblemAssembler.Assemble(NpzReader.Read(stream));
         ReadOnlyMemory<byte> text = TextFile.ReadUtf8(stream);

@@ -17,10 +17,9 @@ internal static class ProblemFolder
         if (files.Count == 0)
             throw new InvalidDataException("the folder has no .npy or .csv file named after a key, such as G11.npy.");
         var tables = files.Where(file => !IsNpy(file.Value)).ToDictionary(file => file.Key, file => Faults.In(Path.GetFileName(file.Value), () => CsvText.Read(file.Value)));
-        bool semicolons = tables.Values.Any(table => table.Separator == ';');
         return ProblemAssembler.Assemble(files.ToDictionary(file => file.Key, file => Faults.In(
             Path.GetFileName(file.Value),
-            () => IsNpy(file.Value) ? NpyReader.ReadFile(file.Value, symmetric: file.Key is "G11" or "G22" or "P") : CsvArray.Read(tables[file.Key], Keys.NoLimit(file.Key), semicolons))));
+            () => IsNpy(file.Value) ? NpyReader.ReadFile(file.Value, symmetric: file.Key is "G11" or "G22" or "P") : CsvArray.Read(tables[file.Key], Keys.NoLimit(file.Key), tables.Values))));
     }
 
     public static void Write(Problem problem, string folder, CancellationToken token) => AtomicOutput.WriteFolder(folder, staging =>
@@ -60,6 +59,15 @@ internal static class ProblemFolder
                 throw new InvalidDataException($"{Path.GetFileName(file)} is not named after a key; did you mean {key}{Path.GetExtension(file)}?");
             if (distance == 0 && !members.TryAdd(key, file))
                 throw new InvalidDataException($"both {Path.GetFileName(members[key])} and {Path.GetFileName(file)} give {key}; remove one.");
+        }
+
+        foreach (string name in Directory.EnumerateFiles(folder).Select(file => Path.GetFileName(file)))
+        {
+            string stem = name.Split('.')[0];
+            if (Keys.IsKnown(stem) && !Has(stem) && Path.GetExtension(name) is ".txt" or ".tsv" or ".csv" or ".npz" or ".mat" or ".xlsx")
+                throw new InvalidDataException($"{name} would be ignored; save it as {stem}.csv or {stem}.npy, or give it another name.");
+            if (stem is "lb" or "ub" && files.Any(file => Path.GetFileName(file) == name) && !known.Contains(stem))
+                throw new InvalidDataException($"{name} is read only beside P; here the bounds are xLower, xUpper, yLower and yUpper.");
         }
 
         return members;

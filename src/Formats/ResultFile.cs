@@ -8,7 +8,7 @@ namespace MinimaxQP.Formats;
 public static class ResultFile
 {
     /// <summary>Writes a file, which appears whole or not at all.</summary>
-    public static void Write(Result result, string path)
+    public static void Write(SolveResult result, string path)
     {
         ArgumentException.ThrowIfNullOrEmpty(path);
         byte[] json = Encoding.UTF8.GetBytes(ToJson(result) + "\n");
@@ -16,7 +16,7 @@ public static class ResultFile
     }
 
     /// <summary>The text that <see cref="Write"/> would write.</summary>
-    public static string ToJson(Result result)
+    public static string ToJson(SolveResult result)
     {
         ArgumentNullException.ThrowIfNull(result);
         return JsonText.Object(indented: true, writer => JsonResultWriter.WriteMembers(result, writer));
@@ -24,7 +24,7 @@ public static class ResultFile
 
     /// <summary>Reads a file. Members that it does not know are ignored.</summary>
     /// <exception cref="InvalidDataException">The content is not a result.</exception>
-    public static Result Read(string path)
+    public static SolveResult Read(string path)
     {
         using FileStream stream = File.OpenRead(path);
         return Faults.In(path, () => ParseJson(TextFile.ReadUtf8(stream)));
@@ -32,5 +32,5 @@ public static class ResultFile
 
     /// <summary>Reads the bytes of a JSON document, such as one line of a batch's output.</summary>
     /// <exception cref="InvalidDataException">The content is not a result.</exception>
-    public static Result ParseJson(ReadOnlyMemory<byte> json) => JsonResultReader.Read(TextFile.ToUtf8(json));
+    public static SolveResult ParseJson(ReadOnlyMemory<byte> json) => JsonResultReader.Read(TextFile.ToUtf8(json));
 }

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics.X86;
 
@@ -7,15 +8,20 @@ namespace MinimaxQP.Interop;
 /// OpenBLAS has one thread count for the whole process. It is held at 1 while any solve uses the library, whatever
 /// their own thread counts, and the host's value returns when the last one ends.
 /// </summary>
+[SuppressMessage("Design", "CA1001", Justification = "A library stays loaded until the process ends.")]
 internal sealed unsafe class OpenBlasLibrary(nint handle, string path) : BlasLibrary(handle, path)
 {
-    // Every build has at least 50 work buffers, and each concurrent caller takes one.
-    private static readonly SemaphoreSlim Callers = new(32);
+    private const int Sequential = 0, OpenMp = 2;
+
     private static readonly string[] KernelsWithoutAvx = ["Katmai", "Prescott", "Core2", "Nehalem", "Opteron", "Barcelona"];
 
     private readonly delegate* unmanaged<int, void> setThreads = (delegate* unmanaged<int, void>)Export(handle, "openblas_set_num_threads");
     private readonly delegate* unmanaged<int> getThreads = (delegate* unmanaged<int>)Export(handle, "openblas_get_num_threads");
     private readonly delegate* unmanaged<nint> getConfig = (delegate* unmanaged<nint>)Export(handle, "openblas_get_config");
+    private readonly int threading = Threading(handle);
+
+    // Every build has at least 50 work buffers, and each caller takes one. A sequential build may not lock them.
+    private readonly SemaphoreSlim callers = new(Threading(handle) == Sequential ? 1 : 32);
     private readonly Lock gate = new();
     private int users;
     private int hostThreads;
@@ -56,9 +62,15 @@ internal sealed unsafe class OpenBlasLibrary(nint handle, string path) : BlasLib
 
     protected override int EnterSerial()
     {
-        Callers.Wait();
+        callers.Wait();
+
+        // An OpenMP build takes its count from the calling thread.
+        if (threading == OpenMp)
+            Threads = 1;
         return 0;
     }
 
-    protected override void ExitSerial(int saved) => Callers.Release();
+    protected override void ExitSerial(int saved) => callers.Release();
+
+    private static int Threading(nint library) => Export(library, "openblas_get_parallel") is not 0 and var address ? ((delegate* unmanaged<int>)address)() : Sequential;
 }

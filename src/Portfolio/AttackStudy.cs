@@ -6,7 +6,7 @@ namespace MinimaxQP.Portfolio;
 /// <param name="Active">The rows that are active at the minimax attack.</param>
 /// <param name="Before">The investor's reply to no attack.</param>
 /// <param name="Attacks">In the order of <see cref="AttackStudy.Attacks"/>.</param>
-internal sealed record StudyRow(double B, Result Minimax, int Active, Outcome Before, Outcome[] Attacks)
+internal sealed record StudyRow(double B, SolveResult Minimax, int Active, Outcome Before, Outcome[] Attacks)
 {
     /// <summary>The relative reduction ρ; 0 for an attack that fails, and infinite if there was nothing to lose.</summary>
     public double Rho(Outcome attack) => attack.Q < Before.Q - 1e-12 * Math.Abs(Before.Q) ? (Before.Q - attack.Q) / Math.Abs(Before.Q) : 0;
@@ -56,7 +56,7 @@ internal sealed class AttackStudy : IDisposable
         // The game has several local points, and which is found must not depend on the level before.
         game.StartFrom([]);
         game.SetH(market.Each(_ => -room));
-        Result minimax = game.Solve(token);
+        SolveResult minimax = game.Solve(token);
         (double[] attack, int active) = minimax.Status == SolveStatus.Unbounded ? ([.. lastIterate!.Point.Take(market.Count)], lastIterate.Active.Count) : (minimax.X, minimax.Active.Count);
         Outcome Against(double[] x) => investor.Reply(x, room);
         return new(b, minimax, active, before, [Against(attack), Against(nikaidoIsoda.Attack(room)), Against(NoLong(room)), BestDraw(room, before)]);

@@ -46,7 +46,7 @@ internal sealed class Investor(Market market, CancellationToken token) : IDispos
     }
 
     /// <summary>Each QP of the study is strictly convex and feasible, so only a singular Σ can keep it from being solved.</summary>
-    public static Result Optimal(Result result) => result.Status == SolveStatus.Optimal
+    public static SolveResult Optimal(SolveResult result) => result.Status == SolveStatus.Optimal
         ? result
         : throw new InvalidDataException("The covariance Σ is not definite to working precision: some symbol's returns are a combination of the others', as when one is listed under two names.");
 

@@ -58,7 +58,7 @@ internal sealed class NikaidoIsoda(Market market, CancellationToken token) : IDi
     private Point Evaluate(double[] z)
     {
         inner.SetLinearTerms([.. market.Each(i => market.W[i] * z[n + i] - Gamma * z[i]), .. market.Each(i => -market.W[i] * z[i] - market.Mu[i] - Gamma * z[n + i])], []);
-        Result best = Investor.Optimal(inner.Solve(token));
+        SolveResult best = Investor.Optimal(inner.Solve(token));
         return new(z, Math.Sqrt(z.Zip(best.X, (a, b) => (a - b) * (a - b)).Sum()), [.. best.Multipliers.Rows.Select(multiplier => multiplier != 0)]);
     }
 

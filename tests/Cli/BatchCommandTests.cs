@@ -46,6 +46,7 @@ public class BatchCommandTests
         string[] batch = ["batch", Needs.Sample("example1.json"), "--output", scratch.Write("out", "my notes")];
         (await Run.ToolAsync([.. batch, "--resume"])).AssertRefused("line 1 was not written by a batch");
         await Run.ToolAsync(batch);
+        await Run.ToolAsync(batch);
         Assert.Equal(("my notes", 1), (File.ReadAllText(scratch["out.bak"]), Lines(scratch["out"]).Length));
     }
 
@@ -63,6 +64,8 @@ public class BatchCommandTests
         // A shell that starts a job in the background has it ignore SIGINT; the tool treats SIGTERM alike.
         Process process = Run.Start(Run.Dotnet, [Run.ToolAssembly, .. batch, "--method", "stepwise"]);
         Assert.True(SpinWait.SpinUntil(() => new FileInfo(scratch["out"]) is { Exists: true, Length: > 0 }, TimeSpan.FromMinutes(1)));
+        if (OperatingSystem.IsLinux())
+            (await Run.ToolAsync(batch)).AssertRefused("Another batch is writing");
         Run.Process("sh", "-c", $"kill -TERM {process.Id}");
         Assert.Equal(130, Run.Finish(process).Code);
         Assert.InRange(Lines(scratch["out"]).Length, 1, 199);

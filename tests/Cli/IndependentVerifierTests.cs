@@ -2,7 +2,7 @@ using MinimaxQP.Formats;
 
 namespace MinimaxQP.Tests.Cli;
 
-/// <summary>Result files against ../shared/verify.py.</summary>
+/// <summary>SolveResult files against ../shared/verify.py.</summary>
 public class IndependentVerifierTests
 {
     private const string CheckAll = """
@@ -26,7 +26,7 @@ public class IndependentVerifierTests
         int written = 0;
         foreach ((Problem problem, int index) in Sample().Select((problem, index) => (problem, index)))
         {
-            Result result = Solver.Solve(problem);
+            SolveResult result = Solver.Solve(problem);
 
             // The script takes a descent with x at rest only if its rows cancel without any rounding error.
             if (result.Descent?.X.All(entry => entry == 0) == true)

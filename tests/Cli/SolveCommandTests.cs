@@ -41,6 +41,7 @@ public class SolveCommandTests
     [InlineData("--threads 0", "threads must be at least 1")]
     [InlineData("--threads two", "--threads")]
     [InlineData("--tolerance -1", "tolerance")]
+    [InlineData("--time-limit 0,5", "with a decimal point")]
     [InlineData("--time-limit NaN", "time limit")]
     [InlineData("--repeat 0", "--repeat")]
     [InlineData("--trace --method block", "stepwise")]
@@ -68,6 +69,10 @@ public class SolveCommandTests
         string problem = scratch.Write("p.json", """{"G11": 1}""");
         (await Run.ToolAsync("solve", problem, "--output", problem)).AssertRefused("is an input");
         (await Run.ToolAsync("generate", "--nx", "1", "--ny", "1", "--m", "1", "--active", "1", "--output", scratch.Folder)).AssertRefused("already holds p.json");
+        (await Run.ToolAsync("batch", scratch.Folder, "--output", problem)).AssertRefused("is an input");
+        (await Run.ToolAsync("solve", scratch["csv"], "--output", scratch.Write("csv/G11.csv", "1"))).AssertRefused("is an input");
+        ProblemFile.Write(ProblemFile.Read(problem), scratch["npy"]);
+        (await Run.ToolAsync("generate", "--nx", "1", "--ny", "1", "--m", "1", "--active", "1", "--output", scratch["npy"])).AssertRefused("was not generated");
     }
 
     [Fact]

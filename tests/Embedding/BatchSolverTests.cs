@@ -51,6 +51,19 @@ public class BatchSolverTests
     }
 
     [Fact]
+    public async Task Cancelling_does_not_wait_for_a_stream_that_is_blocked()
+    {
+        using var source = new CancellationTokenSource();
+        using var queue = new System.Collections.Concurrent.BlockingCollection<Problem> { Tiny(1) };
+        await Assert.ThrowsAnyAsync<OperationCanceledException>(async () =>
+        {
+            await foreach (BatchItem<Problem> item in new BatchSolver(new() { Threads = 2 }).SolveAsync(queue.GetConsumingEnumerable(), source.Token))
+                source.Cancel();
+        });
+        queue.CompleteAdding();
+    }
+
+    [Fact]
     public async Task A_failing_stream_throws_after_the_inputs_before_it()
     {
         int finished = 0;

@@ -18,7 +18,7 @@ public class ReusableSolverTests
             Problem first = family.Draw(seed);
             using var solver = new ReusableSolver(first, new() { Method = (SolveMethod)(seed / 2 % 3) });
             var random = new Random(seed);
-            Result warm = solver.Solve();
+            SolveResult warm = solver.Solve();
             for (int round = 1; round <= 5; round++)
             {
                 // Sides appear, vanish and turn into equalities.
@@ -35,7 +35,7 @@ public class ReusableSolverTests
                 Verdict.AssertHolds(next, warm, $"seed {seed} round {round}");
                 if (!convex)
                     continue;
-                Result cold = Solver.Solve(next);
+                SolveResult cold = Solver.Solve(next);
                 Assert.Equal((seed, cold.Status), (seed, warm.Status));
                 Assert.Equal(cold.Objective ?? 0, warm.Objective ?? 0, 1e-6 * (1 + Math.Abs(cold.Objective ?? 0)));
             }
@@ -46,7 +46,7 @@ public class ReusableSolverTests
     public void A_good_start_leaves_little_to_do()
     {
         using var solver = new ReusableSolver(Medium.Problem with { XLower = null, XUpper = null });
-        Result first = solver.Solve(), again = solver.Solve();
+        SolveResult first = solver.Solve(), again = solver.Solve();
         Assert.Equal((0, 0), (again.Stats.Adds, again.Stats.Drops));
         solver.StartFrom(first.Active);
         Assert.Equal((first.Active.Count, 0), solver.Solve().Stats is var stats ? (stats.Adds, stats.Drops) : default);
@@ -62,7 +62,7 @@ public class ReusableSolverTests
     {
         using var solver = new ReusableSolver(Medium.Problem, new() { Method = method, Threads = threads });
         double[][] offsets = [Medium.Problem.H!, [.. Medium.Problem.H!.Select((h, i) => h + 0.1 * Math.Sin(i))]];
-        var result = new Result();
+        var result = new SolveResult();
         long Allocated()
         {
             long before = GC.GetAllocatedBytesForCurrentThread();

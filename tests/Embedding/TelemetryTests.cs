@@ -19,7 +19,7 @@ public class TelemetryTests
         meter.SetMeasurementEventCallback<long>((instrument, value, _, _) => measurements.Add((instrument.Name, value)));
         meter.Start();
 
-        Result result = Solver.Solve(ProblemFile.Read(Needs.Sample("example1.json")));
+        SolveResult result = Solver.Solve(ProblemFile.Read(Needs.Sample("example1.json")));
         Activity trace = Assert.Single(traces);
         Assert.Equal(("Optimal", 5, ActivityStatusCode.Unset), (trace.GetTagItem("minimaxqp.status"), trace.GetTagItem("minimaxqp.rows"), trace.Status));
         Assert.Equal([("minimaxqp.solve.running", 1), ("minimaxqp.solve.duration", result.Stats.Seconds), ("minimaxqp.solve.steps", 1), ("minimaxqp.solve.running", -1)], measurements);

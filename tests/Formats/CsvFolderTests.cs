@@ -14,6 +14,9 @@ public class CsvFolderTests
     [InlineData("sep=;\n1 234,5;\u22121\n-1;2", "sep=;\n0,25\n3,0")]
     [InlineData("Hessian of run 3\n\nx1,x2\n\"1,234.5\",-1\n,\n-1,2\n\n", "cx\n0.25\n3\n")]
     [InlineData("# saved by savetxt\n   1.2345000e+03  -1.0000000e+00\n  -1.0000000e+00   2.0D0\n", "2.5E-01\t3")]
+    [InlineData("# 5\" pipe\n1234.5,-1\n-1,2", "A 5\" pipe\n0.25\n3")]
+    [InlineData("0,1\n1234.5,-1.0\n-1.0,2.0\n", "0\n0.25\n3.0\n")]
+    [InlineData("1234,5;-1\n-1;2", "0,250;3,000")]
     [InlineData(",0,1\n0,1234.5,-1\n1,-1,2\n", ",0\n0,0.25\n1,3\n")]
     [InlineData("\"\",\"V1\",\"V2\"\n\"1\",1234.5,-1\n\"2\",-1,2\n", "name,value\na,0.25\nb,3\n")]
     public void Files_as_people_save_them_read_like_clean_ones(string hessian, string linear)
@@ -46,6 +49,12 @@ public class CsvFolderTests
     [InlineData("cx.csv", "1\n#N/A", "line 2, column 1 is \"#N/A\"")]
     [InlineData("A.csv", "1,x\n1,2", "line 1, column 2 is \"x\"")]
     [InlineData("A.csv", "1.5,2\n\n1.5", "line 3 has 1 numbers")]
+    [InlineData("cx.csv", "6;1.200", "decimal mark or group thousands")]
+    [InlineData("cx.csv", "#N/A\n1", "line 1, column 1 is \"#N/A\"")]
+    [InlineData("cx.csv", "", "holds no numbers")]
+    [InlineData("A.csv", "0,1\n0.5,0.25", "could be numbers or pandas' header")]
+    [InlineData("xUpper.txt", "1,1", "xUpper.txt would be ignored")]
+    [InlineData("ub.csv", "1,1", "only beside P")]
     [InlineData("xLowr.csv", "0,0", "did you mean xLower.csv")]
     [InlineData("G11.npy", "", "give G11; remove one")]
     public void Ambiguities_and_faults_are_named(string name, string text, string complaint)

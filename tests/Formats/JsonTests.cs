@@ -27,9 +27,9 @@ public class JsonTests
         HashSet<SolveStatus> seen = [];
         for (int seed = 0; seed < 60; seed++)
         {
-            Result result = Solver.Solve(Method.SmallProblemTests.Sizes(seed, 3, 8).Draw(seed), new() { MaxSteps = seed % 10 });
+            SolveResult result = Solver.Solve(Method.SmallProblemTests.Sizes(seed, 3, 8).Draw(seed), new() { MaxSteps = seed % 10 });
             string json = ResultFile.ToJson(result);
-            Result read = ResultFile.ParseJson(Encoding.UTF8.GetBytes(json));
+            SolveResult read = ResultFile.ParseJson(Encoding.UTF8.GetBytes(json));
             Assert.Equivalent(result, read, strict: true);
             Assert.Equal(json, ResultFile.ToJson(read));
             seen.Add(result.Status);

@@ -54,14 +54,14 @@ public class QpsTests
         rhs
         RHS cost 7 first_long_name 1
         RHS r2 2 r3 3
-        OTHER r2 99
-        ranges
+        ranges $ a comment
         first_long_name -2 r2 3
         r4 6
         bounds
         mi B x1
         up B x1 -1
         lo B x2 -1e30
+        endata
         qmatrix
         x1 x1 2 x2 1
         x2 x1 1 x2 2
@@ -89,7 +89,7 @@ public class QpsTests
     [Fact]
     public void A_maximisation_keeps_the_sign_of_its_objective()
     {
-        Result result = Solver.Solve(Read("NAME\nOBJSENSE\n MAX\nROWS\n N c\nCOLUMNS\n y c 4\nQUADOBJ\n y y -2\nENDATA"));
+        SolveResult result = Solver.Solve(Read("NAME\nOBJSENSE\n MAX\nROWS\n N c\nCOLUMNS\n y c 4\nQUADOBJ\n y y -2\nENDATA"));
         Assert.Equal((4, 2), (Math.Round(result.Objective!.Value, 12), Math.Round(result.Y[0], 12)));
     }
 
@@ -99,6 +99,8 @@ public class QpsTests
     [InlineData("x3 cost -1D0", "x3 cost 1,5", "\"1,5\" is not a number")]
     [InlineData("x3 cost -1D0", "x2 r3 1", "given twice")]
     [InlineData("x3 cost -1D0", "M 'MARKER' 'INTORG'", "integer variables")]
+    [InlineData("RHS r2 2", "OTHER r2 2", "RHS has two sets")]
+    [InlineData("name\nrows", "objname COST\nrows", "no N row has that name")]
     [InlineData("mi B x1", "bv B x1", "integer and semi-continuous")]
     [InlineData("qmatrix", "quadobj", "QUADOBJ takes one triangle")]
     [InlineData("qmatrix", "qcmatrix r2", "QCMATRIX section is not supported")]

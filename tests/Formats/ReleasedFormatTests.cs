@@ -51,7 +51,7 @@ public class ReleasedFormatTests
     [InlineData("unbounded.result.json")]
     public void A_result_opens_whole(string name)
     {
-        Result result = ResultFile.Read(Path.Combine(Folder, name));
+        SolveResult result = ResultFile.Read(Path.Combine(Folder, name));
         Assert.Equal(File.ReadAllText(Path.Combine(Folder, name)).TrimEnd(), ResultFile.ToJson(result));
         Verdict.AssertHolds(result.Status == SolveStatus.Unbounded ? ProblemFile.Read(Needs.Sample("pushed.json")) : result.Status == SolveStatus.Optimal ? EveryKey : EveryKey with { YLower = [2] }, result);
     }

@@ -8,6 +8,7 @@ public class LargerProblemTests
         ["indefinite Q"] = new(40, 80, 60),
         ["condition 1e6"] = new(40, 60, 150) { Convex = true, Condition = 1e6 },
         ["condition 1e10, one player"] = new(70, 0, 150) { Convex = true, Condition = 1e10 },
+        ["condition 1e10, minimiser's constraints"] = new(12, 10, 40) { Convex = true, Condition = 1e10, MinimiserConstraints = true },
         ["m far above n"] = new(10, 30, 3000) { Convex = true },
         ["degenerate"] = new(30, 60, 300) { Convex = true, Degenerate = true },
         ["degenerate integers, one player"] = new(0, 70, 300) { Convex = true, Degenerate = true, Integers = true },
@@ -26,7 +27,7 @@ public class LargerProblemTests
         for (int seed = 0; seed < SmallProblemTests.Seeds / 250; seed++)
         {
             Problem problem = Families[name].Draw(seed);
-            Result block = Solver.Solve(problem, new() { Method = SolveMethod.Block }), stepwise = Solver.Solve(problem, new() { Method = SolveMethod.Stepwise });
+            SolveResult block = Solver.Solve(problem, new() { Method = SolveMethod.Block }), stepwise = Solver.Solve(problem, new() { Method = SolveMethod.Stepwise });
             Verdict.AssertHolds(problem, block, $"seed {seed} block");
             Verdict.AssertHolds(problem, stepwise, $"seed {seed} stepwise");
             if (!Families[name].Convex)
@@ -46,10 +47,10 @@ public class LargerProblemTests
         PlantedProblem planted = new ProblemGenerator(ProblemType.Type2, nx, ny, rows, active, 3) { XBox = xActive > 0, XRows = xActive / 5, XActive = xActive }.Generate();
         foreach (SolveMethod method in new[] { SolveMethod.Block, SolveMethod.Stepwise })
         {
-            Result result = Solver.Solve(planted.Problem, new() { Method = method, Certify = true });
+            SolveResult result = Solver.Solve(planted.Problem, new() { Method = method, Certify = true });
             Verdict.AssertPlanted(planted, result, 1e-7);
             Assert.Equal(planted.Solution.Active, result.Active);
-            Assert.Equal(Scope.Global, result.Scope);
+            Assert.Equal(SolveScope.Global, result.Scope);
         }
     }
 
@@ -60,7 +61,7 @@ public class LargerProblemTests
         for (int seed = 0; seed < 10; seed++)
         {
             Problem problem = new ProblemGenerator(ProblemType.Type1, 40, 80, 120, 40, seed).Generate().Problem;
-            Result result = Solver.Solve(problem);
+            SolveResult result = Solver.Solve(problem);
             Verdict.AssertHolds(problem, result, $"seed {seed}");
             unbounded += result.Status == SolveStatus.Unbounded ? 1 : 0;
         }

@@ -51,7 +51,7 @@ public class LibraryTests
     [InlineData(-1, -1, "is not positive definite", "x[0]")]
     public void Wrong_curvature_is_a_status_that_says_where(double g11, double lastOfG22, string which, string where)
     {
-        Result result = Solver.Solve(new Problem { G11 = new[,] { { g11 } }, G22 = new[,] { { -1, 0 }, { 0, lastOfG22 } } });
+        SolveResult result = Solver.Solve(new Problem { G11 = new[,] { { g11 } }, G22 = new[,] { { -1, 0 }, { 0, lastOfG22 } } });
         Assert.Equal((SolveStatus.UnsupportedCurvature, null), (result.Status, result.Objective));
         Assert.All([which, where], words => Assert.Contains(words, result.Message, StringComparison.Ordinal));
     }
@@ -78,7 +78,7 @@ public class LibraryTests
     public void The_same_input_gives_the_same_bits(Backend backend, SolveMethod method)
     {
         var options = new SolverOptions { Backend = Needs.Installed(backend), Method = method, Threads = 3 };
-        Result first = Solver.Solve(Medium.Problem, options), second = Solver.Solve(Medium.Problem, options);
+        SolveResult first = Solver.Solve(Medium.Problem, options), second = Solver.Solve(Medium.Problem with { B = Shifted(Medium.Problem.B) }, options);
         Verdict.AssertPlanted(Medium, first);
         Assert.Equal([.. first.X, .. first.Y, .. first.Multipliers.Rows], (double[])[.. second.X, .. second.Y, .. second.Multipliers.Rows]);
         Assert.Equal((backend, method, 3), (first.Stats.Backend, first.Stats.Method, first.Stats.Threads));
@@ -91,7 +91,7 @@ public class LibraryTests
     {
         foreach (int limit in new[] { 0, 1, 30, 199 })
         {
-            Result result = Solver.Solve(Medium.Problem, new() { Method = method, MaxSteps = limit });
+            SolveResult result = Solver.Solve(Medium.Problem, new() { Method = method, MaxSteps = limit });
             Assert.Equal((SolveStatus.StepLimit, limit), (result.Status, result.Stats.Adds + result.Stats.Drops));
             Assert.True(result.Residuals is { Primal: > 1e-9, Dual: < 1e-12 });
         }
@@ -102,7 +102,7 @@ public class LibraryTests
     {
         Assert.Equal(SolveStatus.TimeLimit, Solver.Solve(Medium.Problem, new() { TimeLimit = TimeSpan.Zero }).Status);
         var limit = TimeSpan.FromSeconds(2);
-        Result result = Solver.Solve(Example, new() { TimeLimit = limit, ChooseEntering = _ => 1, OnStep = _ => Thread.Sleep(limit) });
+        SolveResult result = Solver.Solve(Example, new() { TimeLimit = limit, ChooseEntering = _ => 1, OnStep = _ => Thread.Sleep(limit) });
         Assert.Equal((SolveStatus.TimeLimit, 2, 4), (result.Status, result.X.Length, result.Y.Length));
         Assert.NotNull(result.Objective);
     }
@@ -151,6 +151,15 @@ public class LibraryTests
         Problem problem = new ProblemGenerator(ProblemType.Type2, 0, 2, 1, 1, 0).Generate().Problem;
         Assert.Equal(2 * (0x6E789E6AA1B965F4 >> 11) / Math.Pow(2, 53) - 1, problem.G22[0, 1]);
         Assert.Equal(Medium.Problem.H, new ProblemGenerator(ProblemType.Type2, 200, 500, 700, 200, 1).Generate().Problem.H);
+    }
+
+    // The same entries, at another alignment.
+    private static MatrixView Shifted(MatrixView matrix)
+    {
+        var values = new double[1 + matrix.Rows * matrix.Columns];
+        for (int i = 0; i < matrix.Rows; i++)
+            matrix.CopyRowTo(i, values.AsSpan(1 + i * matrix.Columns));
+        return new(values.AsMemory(1), matrix.Rows, matrix.Columns);
     }
 
     internal sealed class Listener(Action<SolveProgress> action) : IProgress<SolveProgress>

@@ -18,7 +18,7 @@ public class PaperPathTests
         Problem problem = ProblemFile.Read(Needs.Sample($"example{path.GetProperty("example")}.json"));
         Queue<int> entering = new(Rows(path.GetProperty("entering")));
         List<SolveStep> steps = [];
-        Result result = Solver.Solve(problem, new() { ChooseEntering = _ => entering.Dequeue(), OnStep = steps.Add });
+        SolveResult result = Solver.Solve(problem, new() { ChooseEntering = _ => entering.Dequeue(), OnStep = steps.Add });
 
         int m = problem.H!.Length;
         Assert.Equal(path.GetProperty("steps").GetArrayLength(), steps.Count);

@@ -13,9 +13,9 @@ public class PublicDataTests
     public void The_market_attack_is_solved_at_b_11_and_unbounded_at_b_12(SolveMethod method)
     {
         (Problem eleven, Problem twelve) = (ProblemFile.Read(Needs.Shared("data/market/attack-b11.json")), ProblemFile.Read(Needs.Shared("data/market/attack-b12.json")));
-        Result solved = Solver.Solve(eleven, new() { Method = method, Certify = true }), endless = Solver.Solve(twelve, new() { Method = method });
+        SolveResult solved = Solver.Solve(eleven, new() { Method = method, Certify = true }), endless = Solver.Solve(twelve, new() { Method = method });
         Assert.Equal(0.0489344667, solved.Objective!.Value, 1e-10);
-        Assert.Equal((SolveStatus.Optimal, Scope.Local, 13, SolveStatus.Unbounded), (solved.Status, solved.Scope, solved.Active.Count, endless.Status));
+        Assert.Equal((SolveStatus.Optimal, SolveScope.Local, 13, SolveStatus.Unbounded), (solved.Status, solved.Scope, solved.Active.Count, endless.Status));
         Verdict.AssertHolds(twelve, endless);
     }
 
@@ -28,7 +28,7 @@ public class PublicDataTests
             Problem problem = ProblemFile.Read(Needs.Shared($"data/hard/{line[0]}.json"));
             foreach (Problem variant in new[] { problem, RandomProblem.ScaleRows(problem, 1), RandomProblem.ScaleRows(problem, 2) })
             {
-                Result result = Solver.Solve(variant, new() { Method = method });
+                SolveResult result = Solver.Solve(variant, new() { Method = method });
                 Assert.Equal(line[1], result.Status.ToString(), ignoreCase: true);
                 Verdict.AssertHolds(variant, result, line[0]);
                 if (line[2] != "")
@@ -57,7 +57,7 @@ public class PublicDataTests
             Assert.Equal(new((int)Number(line[1]), 0, (int)Number(line[2])), problem.GetSize());
             if (method != SolveMethod.Auto && problem.GetSize().Nx > 1000)
                 continue;
-            Result result = Solver.Solve(problem, new() { Method = method });
+            SolveResult result = Solver.Solve(problem, new() { Method = method });
             if (line[3] == "no" && result.Status == SolveStatus.UnsupportedCurvature)
                 continue;
             Verdict.AssertOptimal(problem, result, line[0]);
@@ -78,7 +78,7 @@ public class PublicDataTests
     {
         Problem problem = ProblemFile.Read(Needs.Shared($"data/maros-meszaros/{name}.QPS"));
         int n = problem.GetSize().Nx;
-        Result result = Solver.Solve(problem with { G11 = Plain.Table(n, n, (i, j) => problem.G11[i, j] + (i == j ? 1e-7 : 0)) });
+        SolveResult result = Solver.Solve(problem with { G11 = Plain.Table(n, n, (i, j) => problem.G11[i, j] + (i == j ? 1e-7 : 0)) });
         double published = Number(Expected("data/maros-meszaros").Single(line => line[0] == name)[4]);
         Assert.Equal(SolveStatus.Optimal, result.Status);
         Assert.Equal(published, new Plain(problem).Objective(result.X), 1e-5 * Math.Max(1, Math.Abs(published)));

@@ -18,29 +18,29 @@ public class ScopeTests
     public void Example_1_is_global_only_once_certified()
     {
         Problem problem = ProblemFile.Read(Needs.Sample("example1.json"));
-        Assert.Equal((Scope.Local, Scope.Global), (Solver.Solve(problem).Scope, Solver.Solve(problem, new() { Certify = true }).Scope));
+        Assert.Equal((SolveScope.Local, SolveScope.Global), (Solver.Solve(problem).Scope, Solver.Solve(problem, new() { Certify = true }).Scope));
     }
 
     [Fact]
     public void Example_2s_point_of_value_17_is_never_global()
     {
-        Result result = Solver.Solve(ProblemFile.Read(Needs.Sample("example2.json")), new() { Certify = true, ChooseEntering = _ => 1 });
-        Assert.Equal((17, Scope.Local), (Math.Round(result.Objective!.Value, 9), result.Scope));
+        SolveResult result = Solver.Solve(ProblemFile.Read(Needs.Sample("example2.json")), new() { Certify = true, ChooseEntering = _ => 1 });
+        Assert.Equal((17, SolveScope.Local), (Math.Round(result.Objective!.Value, 9), result.Scope));
     }
 
     [Fact]
     public void Separate_polyhedra_are_global_for_free_only_if_G11_is_definite()
     {
-        Result result = Solver.Solve(Separate);
-        Assert.Equal((Scope.Global, 1, 1, -7), (result.Scope, result.X[0], result.Y[0], result.Objective));
+        SolveResult result = Solver.Solve(Separate);
+        Assert.Equal((SolveScope.Global, 1, 1, -7), (result.Scope, result.X[0], result.Y[0], result.Objective));
         Assert.Equal((6, -1), (Math.Round(result.Multipliers.X[0], 12), Math.Round(result.Multipliers.Y[0], 12)));
-        Assert.Equal(Scope.Local, Solver.Solve(Separate with { G11 = new double[,] { { -1 } } }).Scope);
+        Assert.Equal(SolveScope.Local, Solver.Solve(Separate with { G11 = new double[,] { { -1 } } }).Scope);
     }
 
     [Theory]
-    [InlineData(ProblemType.Type2, Scope.Global)]
-    [InlineData(ProblemType.Type1, Scope.Local)]
-    public void Very_many_rows_are_certified_without_forming_Q(ProblemType type, Scope expected)
+    [InlineData(ProblemType.Type2, SolveScope.Global)]
+    [InlineData(ProblemType.Type1, SolveScope.Local)]
+    public void Very_many_rows_are_certified_without_forming_Q(ProblemType type, SolveScope expected)
     {
         Problem problem = new ProblemGenerator(type, 5, 10, 2500, 0, 1).Generate().Problem;
         Assert.Equal(expected, Solver.Solve(problem, new() { Certify = true }).Scope);
@@ -50,7 +50,7 @@ public class ScopeTests
     public void No_feasible_x_is_infeasible()
     {
         Problem problem = Separate with { A = new double[,] { { 1 } }, Lower = [2] };
-        Result result = Solver.Solve(problem);
+        SolveResult result = Solver.Solve(problem);
         Verdict.AssertHolds(problem, result);
         Assert.EndsWith("row 0; the bound on x[0].", result.Message, StringComparison.Ordinal);
     }
@@ -65,7 +65,7 @@ public class ScopeTests
     [InlineData(1, -1e20, 1e20, -1e20, SolveStatus.Optimal, -0.5)]
     public void The_manuals_example_ends_as_it_says(double cx, double xLower, double xUpper, double yLower, SolveStatus status, double? value)
     {
-        Result result = Solver.Solve(ProblemFile.Read(Needs.Sample("pushed.json")) with { Cx = [cx], XLower = [xLower], XUpper = [xUpper], YLower = [yLower] });
+        SolveResult result = Solver.Solve(ProblemFile.Read(Needs.Sample("pushed.json")) with { Cx = [cx], XLower = [xLower], XUpper = [xUpper], YLower = [yLower] });
         Assert.Equal((status, value), (result.Status, result.Objective is { } objective ? Math.Round(objective, 12) : (double?)null));
     }
 
@@ -77,7 +77,7 @@ public class ScopeTests
     public void The_minimisers_box_decides_whether_the_maximiser_can_be_left_without_a_reply(double lower, double upper, SolveStatus expected)
     {
         Problem problem = Separate with { A = new double[,] { { 1 } }, B = new double[,] { { -1 } }, H = [0], XLower = [lower], XUpper = [upper] };
-        Result result = Solver.Solve(problem);
+        SolveResult result = Solver.Solve(problem);
         Assert.Equal(expected, result.Status);
         Verdict.AssertHolds(problem, result);
     }

@@ -23,7 +23,7 @@ public class SmallProblemTests
             var plain = new Plain(problem);
             foreach (SolveMethod method in Methods)
             {
-                Result result = Solver.Solve(problem, new() { Method = method });
+                SolveResult result = Solver.Solve(problem, new() { Method = method });
                 seen.Add(result.Status);
                 if ((family.Feasible && result.Status == SolveStatus.Infeasible ? "a feasible point exists" : Verdict.Fault(plain, result)) is { } fault)
                     faults.Add($"seed {seed} {method} {result.Status}: {fault}");
@@ -46,7 +46,7 @@ public class SmallProblemTests
             Problem problem = (degenerate ? family with { Integers = true } : family).Draw(seed);
             var plain = new Plain(problem);
             List<double> values = BruteForce.LocalValues(plain);
-            Result result = Solver.Solve(problem, new() { Method = Methods[seed / 2 % 2], Certify = true });
+            SolveResult result = Solver.Solve(problem, new() { Method = Methods[seed / 2 % 2], Certify = true });
             bool Matches(double value) => Math.Abs(value - result.Objective!.Value) <= 1e-6 * (1 + Math.Abs(value));
             string context = $"seed {seed}: {result.Status} {result.Scope} {result.Objective} among {string.Join(", ", values)}";
             if (result.Status != SolveStatus.Optimal)
@@ -56,11 +56,33 @@ public class SmallProblemTests
             }
 
             optimal++;
-            Assert.True(result.Scope == Scope.Global ? Matches(values.Min()) : values.Any(Matches), context);
-            Assert.True(result.Scope == Scope.Global ? BruteForce.LeastCurvature(plain) > -1e-9 : !convex, context);
+            Assert.True(result.Scope == SolveScope.Global ? Matches(values.Min()) : values.Any(Matches), context);
+            Assert.True(result.Scope == SolveScope.Global ? BruteForce.LeastCurvature(plain) > -1e-9 : !convex, context);
         }
 
         Assert.True(optimal > Seeds / 10);
+    }
+
+    // Multipliers are not unique at such points, so no certificate can show this; only the value itself can.
+    [Fact]
+    public void No_x_beside_a_degenerate_optimum_has_a_lower_value()
+    {
+        List<string> faults = [];
+        for (int seed = 0; seed < 2 * Seeds; seed++)
+        {
+            Problem problem = new RandomProblem(1 + seed % 2, 1 + seed / 2 % 2, 2 + seed % 5) { Integers = true, Degenerate = true, MinimiserConstraints = true }.Draw(seed);
+            problem = seed % 3 == 0 ? problem with { Cx = null, Cy = null } : problem;
+            SolveResult result = Solver.Solve(problem, new() { Method = Methods[seed / 4 % 2] });
+            if (result.Status != SolveStatus.Optimal)
+                continue;
+            bool admitted = result.Message.Contains("no proof", StringComparison.Ordinal);
+            int[][] ways = result.X.Length == 1 ? [[1], [-1]] : [.. from i in Enumerable.Range(-2, 5) from j in Enumerable.Range(-2, 5) where int.IsOddInteger(i | j) select new[] { i, j }];
+            if (ways.Any(way => BruteForce.ValueAt(problem, [.. result.X.Zip(way, (x, step) => x + 1e-4 * step)]) < result.Objective - 1e-10))
+                faults.Add(admitted ? $"seed {seed}" : throw new InvalidOperationException($"Seed {seed} is no local point, and its message does not warn of that."));
+        }
+
+        // Probing misses about one such problem in ten thousand, which at the usual number of seeds is none.
+        Assert.True(faults.Count <= Seeds / 2500, $"{faults.Count} faults: {string.Join(", ", faults.Take(8))}");
     }
 
     [Theory]
@@ -75,7 +97,7 @@ public class SmallProblemTests
             bool unique = convex || (!degenerate && seed % 2 == 1);
             Problem scaled = RandomProblem.ScaleRows(problem, seed);
             var options = new SolverOptions { Method = (SolveMethod)(seed / 2 % (convex ? 3 : 2)) };
-            Result before = Solver.Solve(problem, options), after = Solver.Solve(scaled, options);
+            SolveResult before = Solver.Solve(problem, options), after = Solver.Solve(scaled, options);
             string? fault = Verdict.Fault(new Plain(scaled), after)
                 ?? (unique && (before.Status != after.Status || Math.Abs(before.Objective - after.Objective ?? 0) > 1e-6 * (1 + Math.Abs(before.Objective ?? 0)))
                     ? $"it was {before.Status} {before.Objective}, not {after.Objective}" : null);
@@ -100,7 +122,7 @@ public class SmallProblemTests
             var generator = new ProblemGenerator(type, nx, ny, rows, random.Next(Math.Min(rows, ny) + 1), seed);
             PlantedProblem planted = (minimiserConstraints ? generator with { XBox = true, XRows = random.Next(4), XActive = random.Next(nx + 1) } : generator).Generate();
             Verdict.AssertOptimal(planted.Problem, planted.Solution, $"planted {seed}");
-            Result result = Solver.Solve(planted.Problem, new() { Method = Methods[seed % 2] });
+            SolveResult result = Solver.Solve(planted.Problem, new() { Method = Methods[seed % 2] });
             Verdict.AssertHolds(planted.Problem, result, $"seed {seed}");
             if (type == ProblemType.Type2)
                 Verdict.AssertPlanted(planted, result, 1e-4);

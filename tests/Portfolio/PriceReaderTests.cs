@@ -43,6 +43,7 @@ public class PriceReaderTests
     [InlineData("Date,Close/Last,Volume|2/1/24,$3,30|1/15/24,$2,20|1/12/24,$1.50,\"1,000\"")]
     [InlineData("Date\tVol.\tClose|\"Jan 12, 2024\"\t1000\t1.5|15-JAN-24\t20\t2|Thursday, 1 February 2024\t30\t3")]
     [InlineData("timestamp,close,volume|2024-01-12 00:00:00-05:00,1.5,1000|timestamp,close,volume|2024-01-15T00:00:00Z,2,20|2024/2/1,3,30")]
+    [InlineData("Day,Date,Ticker Symbol,Note,Close,Volume|,,,,USD,shares|Fri,2024-01-12,X,5\" split,1.5,1000|Mon,2024-01-15,X,,2,20|Thu,2024-02-01,X,,3,30|Source: A bank, Inc.")]
     [InlineData("Date,X_Close,X_Volume|45303,1.5,1000|20240115,2,20|1706745600,3,30")]
     [InlineData("Ticker,X,X|Price,Close,Volume|Date,,|2024-01-12,1.5,1000|2024-01-15,2,20|2024-02-01,3,30")]
     public void Files_as_people_save_them_read_alike(string text)
@@ -62,6 +63,7 @@ public class PriceReaderTests
     [InlineData("Date,Close,Volume|13/02/2024,1,5|02/14/2024,1,5", "line 3: \"02/14/2024\" is not a date in the order of the others")]
     [InlineData("Date,Close,Volume|2024-02-30,1,5", "is not a date")]
     [InlineData("Date,Close,Volume|2024-01-02,1,234.5,5", "unquoted comma")]
+    [InlineData("Date,Open,Close,Volume,Trades|2024-01-02,1,5,9", "fewer cells")]
     [InlineData("Date,Close,Volume|2024-01-02,one,5", "\"one\" is not a number")]
     public void Faults_are_named(string text, string complaint) => Assert.Contains(complaint, Assert.Throws<InvalidDataException>(() => Read(text)).Message, StringComparison.Ordinal);
 

@@ -13,6 +13,27 @@ internal static class BruteForce
         return values;
     }
 
+    /// <summary>The maximum over y at this x: +∞ if the minimiser may not go there, and −∞ if the maximiser has no reply.</summary>
+    public static double ValueAt(Problem problem, double[] x)
+    {
+        var p = new Plain(problem);
+        if (Enumerable.Range(0, p.D.Length).Any(i => !p.OnY[i] && p.Violation(i, [.. x, .. new double[p.Ny]]) > 1e-13))
+            return double.PositiveInfinity;
+        double Shift(double side, int i) => p.OnY[i] ? side - Dot(x, p.D[i]) : 0;
+        var reply = new Problem
+        {
+            G22 = problem.G22,
+            Cy = [.. Enumerable.Range(p.Nx, p.Ny).Select(j => p.C[j] + Dot(x, p.G[j]))],
+            Constant = p.Objective([.. x, .. new double[p.Ny]]),
+            B = problem.B,
+            Lower = [.. p.Lower[..p.M].Select(Shift)],
+            Upper = [.. p.Upper[..p.M].Select(Shift)],
+            YLower = problem.YLower,
+            YUpper = problem.YUpper,
+        };
+        return LocalValues(new Plain(reply)).Append(double.NegativeInfinity).Max();
+    }
+
     /// <summary>The least eigenvalue of Q = −DG⁻¹Dᵀ, on the maximiser's constraints scaled to unit length.</summary>
     public static double LeastCurvature(Plain p)
     {

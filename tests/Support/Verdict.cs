@@ -7,23 +7,23 @@ internal static class Verdict
 {
     private const double Tolerance = 1e-9;
 
-    public static void AssertHolds(Problem problem, Result result, string context = "") =>
+    public static void AssertHolds(Problem problem, SolveResult result, string context = "") =>
         Assert.Null(Fault(new Plain(problem), result) is { } fault ? $"{context} {result.Status}: {fault}" : null);
 
-    public static void AssertOptimal(Problem problem, Result result, string context = "")
+    public static void AssertOptimal(Problem problem, SolveResult result, string context = "")
     {
         Assert.True(result.Status == SolveStatus.Optimal, $"{context} {result.Status}: {result.Message}");
         AssertHolds(problem, result, context);
     }
 
-    public static void AssertPlanted(PlantedProblem planted, Result result, double distance = 1e-9)
+    public static void AssertPlanted(PlantedProblem planted, SolveResult result, double distance = 1e-9)
     {
         Assert.Equal(SolveStatus.Optimal, result.Status);
         Assert.InRange(Distance([.. result.X, .. result.Y], [.. planted.Solution.X, .. planted.Solution.Y]), 0, distance);
         Assert.InRange(Distance(Stack(result.Multipliers), Stack(planted.Solution.Multipliers)), 0, distance);
     }
 
-    public static string? Fault(Plain p, Result result) => result.Status switch
+    public static string? Fault(Plain p, SolveResult result) => result.Status switch
     {
         SolveStatus.Optimal => OptimalFault(p, result),
         SolveStatus.Infeasible => ConflictFault(p, Stack(result.Conflict!)),
@@ -69,7 +69,7 @@ internal static class Verdict
         return [.. a.Select((row, i) => row[i])];
     }
 
-    private static string? OptimalFault(Plain p, Result result)
+    private static string? OptimalFault(Plain p, SolveResult result)
     {
         double[] z = [.. result.X, .. result.Y], u = Stack(result.Multipliers);
         int[] held = [.. Enumerable.Range(0, u.Length).Where(i => u[i] != 0)];
@@ -116,7 +116,7 @@ internal static class Verdict
     }
 
     // Along the ray the Lagrangian is quadratic in (t, y), so its maximum over y is a parabola in t.
-    private static string? DescentFault(Plain p, Result result)
+    private static string? DescentFault(Plain p, SolveResult result)
     {
         double[] x = [.. result.X, .. new double[p.Ny]], dx = [.. result.Descent!.X, .. new double[p.Ny]];
         double[] u = Stack(result.Multipliers), du = Stack(result.Descent.Multipliers);

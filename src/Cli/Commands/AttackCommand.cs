@@ -11,7 +11,7 @@ internal sealed class AttackCommand : Command
     private readonly Terminal terminal;
     private readonly Argument<string[]> paths = new("PRICES") { Description = "CSV files of daily closes and volumes, or folders of them.", Arity = ArgumentArity.OneOrMore };
     private readonly Option<string> levels = new("--b") { Description = "Levels of liquidity, such as 0,2,11.5. Default: 0 to 12 in steps of 0.5.", HelpName = "LIST" };
-    private readonly Option<double?> limit = new("--attack-limit") { Description = "Keep each entry of the minimax attack within ±L.", HelpName = "L" };
+    private readonly Option<double?> limit = SolverFlags.Number("--attack-limit", "L", "Keep each entry of the minimax attack within ±L.");
     private readonly Option<string> from = new("--from") { Description = "The first day to use.", HelpName = "YYYY-MM-DD" };
     private readonly Option<string> to = new("--to") { Description = "The last day to use.", HelpName = "YYYY-MM-DD" };
     private readonly Option<bool> adjusted = new("--adjusted") { Description = "Use the adjusted close." };

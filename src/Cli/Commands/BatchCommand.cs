@@ -28,8 +28,6 @@ internal sealed class BatchCommand : Command
     private async Task<int> RunAsync(ParseResult parsed, CancellationToken token)
     {
         (string[] given, string outputPath) = (parsed.GetRequiredValue(paths), parsed.GetRequiredValue(output));
-        if (Array.Find(given, path => path.StartsWith("--", StringComparison.Ordinal) && !Path.Exists(path)) is { } flag)
-            throw new ArgumentException($"'{flag}' is not an option here. See --help.");
         OutputPath.Check(outputPath, given);
         List<string> problems = ProblemSearch.Find(given, outputPath);
         ClusterSettings? settings = cluster.Read(parsed);

@@ -40,6 +40,8 @@ internal sealed class GenerateCommand : Command
         };
         ProblemFile.CheckOutput(path, new(generator.Nx, generator.Ny, generator.Rows + generator.XRows));
         string solutionPath = ProblemFile.IsJson(path) ? path[..^".json".Length] + SolutionSuffix : Path.Combine(path, ProblemFolder.SolutionName);
+        if (Directory.Exists(path) && !File.Exists(solutionPath) && Directory.EnumerateFileSystemEntries(path).Any())
+            throw new IOException($"{path} already holds a problem that was not generated; name a new or an empty folder.");
         int code = await terminal.WithProgressAsync(show =>
         {
             show(0, "generating");

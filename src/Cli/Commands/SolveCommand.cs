@@ -37,7 +37,7 @@ internal sealed class SolveCommand : Command
         Problem problem = ProblemFile.Read(problemPath);
 
         StepTable? steps = parsed.GetValue(trace) ? new(problem) : null;
-        Result result = await terminal.WithProgressAsync(show =>
+        SolveResult result = await terminal.WithProgressAsync(show =>
             Task.FromResult(SolveRepeatedly(problem, options with { Progress = terminal.ErrorIsInteractive ? new Bar(show) : null }, steps, repeats, token)));
 
         // With --json, standard output must be the result and nothing else.
@@ -51,9 +51,9 @@ internal sealed class SolveCommand : Command
         return result.Status == SolveStatus.Optimal ? ExitCode.Success : ExitCode.NotOptimal;
     }
 
-    private static Result SolveRepeatedly(Problem problem, SolverOptions options, StepTable? steps, int repeats, CancellationToken token)
+    private static SolveResult SolveRepeatedly(Problem problem, SolverOptions options, StepTable? steps, int repeats, CancellationToken token)
     {
-        Result result = Solver.Solve(problem, steps is null ? options : options with { OnStep = steps.Add }, token);
+        SolveResult result = Solver.Solve(problem, steps is null ? options : options with { OnStep = steps.Add }, token);
         List<double> seconds = [result.Stats.Seconds];
         options = options with { Method = steps is null ? options.Method : SolveMethod.Stepwise };
         while (seconds.Count < repeats)

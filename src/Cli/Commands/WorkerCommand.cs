@@ -18,7 +18,7 @@ internal sealed class WorkerCommand : Command
     private readonly Option<string> address = new("--address") { Description = "The address to listen on, by which others reach this worker.", HelpName = "IP", DefaultValueFactory = _ => "127.0.0.1" };
     private readonly Option<bool> trusted = new("--trusted-network") { Description = "Listen beyond loopback without TLS. Anyone who can connect can read and submit work." };
     private readonly Option<int?> threads = new("--threads") { Description = "The threads for all solves. Default: one for each processor.", HelpName = "N" };
-    private readonly Option<double?> memory = new("--memory-limit") { Description = "The memory for all solves. Default: three quarters of the machine's.", HelpName = "MIB" };
+    private readonly Option<double?> memory = SolverFlags.Number("--memory-limit", "MIB", "The memory for all solves. Default: three quarters of the machine's.");
     private readonly Option<bool> verbose = new("--verbose") { Description = "Print Orleans' log." };
 
     public WorkerCommand(Terminal terminal)

@@ -16,7 +16,7 @@ internal sealed class Dispatcher(WorkerPool workers, Settings settings)
     // A problem is held only until it is sent, and only a few at a time, so the client's memory does not grow with the cluster.
     private readonly Budget senders = new(4);
 
-    public async Task<Result> SolveAsync(Func<Problem> load, CancellationToken token)
+    public async Task<SolveResult> SolveAsync(Func<Problem> load, CancellationToken token)
     {
         for (int losses = 0, attempts = 1; ; attempts++)
         {
@@ -76,7 +76,8 @@ internal sealed class Dispatcher(WorkerPool workers, Settings settings)
         Problem problem = load();
         ArgumentNullException.ThrowIfNull(problem);
         Layout layout = Layout.Of(problem);
-        RemoteWorker worker = attempt.Worker = await workers.TakeAsync(layout.LeastMemory, alone || Workload.IsLarge(layout.Size), token).ConfigureAwait(false);
+        attempt.Claim = new(layout, alone || Workload.IsLarge(layout.Size));
+        RemoteWorker worker = attempt.Worker = await workers.TakeAsync(attempt.Claim, token).ConfigureAwait(false);
         for (bool admitted = false; !admitted;)
             admitted = await worker.Calls.Admit(attempt.Job, layout, settings).WaitAsync(AnswerTime, token).ConfigureAwait(false);
         await UploadAsync(worker.Calls, attempt.Job, problem, token).ConfigureAwait(false);
@@ -87,7 +88,7 @@ internal sealed class Dispatcher(WorkerPool workers, Settings settings)
     {
         if (attempt.Worker is not { } worker)
             return;
-        workers.Return(worker, attempt.HasFailed);
+        workers.Return(worker, attempt.Claim!, attempt.HasFailed);
         if (attempt.Reply is null)
             await Task.Run(() => worker.Calls.Cancel(attempt.Job)).WaitAsync(FarewellTime).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
@@ -95,6 +96,8 @@ internal sealed class Dispatcher(WorkerPool workers, Settings settings)
     private sealed class Attempt
     {
         public Guid Job { get; } = Guid.NewGuid();
+
+        public Claim? Claim { get; set; }
 
         public RemoteWorker? Worker { get; set; }
 

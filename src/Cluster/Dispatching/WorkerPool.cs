@@ -3,39 +3,19 @@ using MinimaxQP.Cluster.Wire;
 
 namespace MinimaxQP.Cluster.Dispatching;
 
-/// <summary>A worker as one client sees it.</summary>
-internal sealed class RemoteWorker(string name, IWorker calls, WorkerInfo info)
-{
-    public string Name => name;
-
-    public IWorker Calls => calls;
-
-    public WorkerInfo Info => info;
-
-    /// <summary>Two for each thread, so that the next problem arrives while one is being solved.</summary>
-    public int Slots => 2 * info.Threads;
-
-    public int Jobs { get; set; }
-
-    /// <summary>Whether a job has it to itself.</summary>
-    public bool IsReserved { get; set; }
-}
-
-/// <summary>The workers that answer, and their free slots. The list is refreshed only while there is work.</summary>
+/// <summary>The cluster's workers, and the jobs that wait for one. The list is refreshed only while there is work.</summary>
 internal sealed class WorkerPool(ListWorkers list)
 {
-    private static readonly TimeSpan RefreshPeriod = TimeSpan.FromMilliseconds(500), AnswerTime = TimeSpan.FromSeconds(3), RetryPeriod = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan RefreshPeriod = TimeSpan.FromMilliseconds(500), AnswerTime = TimeSpan.FromSeconds(3), GreetingPeriod = TimeSpan.FromSeconds(1);
 
     private readonly Lock gate = new();
-    private readonly Dictionary<string, RemoteWorker> workers = [];
-    private readonly Dictionary<string, long> askedAt = [];
-    private readonly List<Wish> queue = [];
+    private readonly List<Claim> queue = [];
+    private Dictionary<string, RemoteWorker> workers = [];
     private TaskCompletionSource changed = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private Task refreshing = Task.CompletedTask;
-    private long refreshedAt;
-    private bool everHadWorkers;
+    private long refreshedAt, firstAnswerAt, largestMemory;
 
-    /// <summary>How long to wait for a first worker, and for another once all are lost.</summary>
+    /// <summary>How long to wait for a first worker, and for another once all that could take a job are lost.</summary>
     public (TimeSpan AtFirst, TimeSpan Later) Patience { get; init; } = (TimeSpan.FromSeconds(6), TimeSpan.FromSeconds(60));
 
     /// <summary>One more than the slots, so that somebody is always waiting, and looking for new workers.</summary>
@@ -48,75 +28,74 @@ internal sealed class WorkerPool(ListWorkers list)
         }
     }
 
-    /// <summary>Takes a slot on the least busy worker with enough memory; or, for a job that runs alone, the whole of one.</summary>
-    public async Task<RemoteWorker> TakeAsync(double memory, bool alone, CancellationToken token)
+    /// <summary>Waits for the least busy worker that can take the job.</summary>
+    public async Task<RemoteWorker> TakeAsync(Claim claim, CancellationToken token)
     {
-        var wish = new Wish(memory, alone);
         lock (gate)
-            queue.Add(wish);
+            queue.Add(claim);
         try
         {
-            return await WaitAsync(wish, token).ConfigureAwait(false);
+            for (long hopefulAt = Stopwatch.GetTimestamp(); ;)
+            {
+                Task next;
+                lock (gate)
+                {
+                    if (TryTake(claim, ref hopefulAt) is { } worker)
+                        return worker;
+                    next = changed.Task;
+                }
+
+                await next.WaitAsync(RefreshPeriod, token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                token.ThrowIfCancellationRequested();
+            }
         }
         finally
         {
-            lock (gate)
-            {
-                queue.Remove(wish);
-                Announce();
-            }
+            Change(() => queue.Remove(claim));
         }
     }
 
-    /// <summary>Frees a slot. A worker that failed gets nothing more until it answers again.</summary>
-    public void Return(RemoteWorker worker, bool failed)
+    /// <summary>A worker that failed gets nothing more until it answers again.</summary>
+    public void Return(RemoteWorker worker, Claim claim, bool failed) => Change(() =>
+    {
+        worker.Release(claim);
+        worker.Info = failed ? null : worker.Info;
+    });
+
+    // An earlier job has first call on every worker that could take it, or small jobs would starve one that runs alone.
+    private RemoteWorker? TryTake(Claim claim, ref long hopefulAt)
+    {
+        if (refreshing.IsCompleted && Stopwatch.GetElapsedTime(refreshedAt) > RefreshPeriod)
+            (refreshedAt, refreshing) = (Stopwatch.GetTimestamp(), Task.Run(RefreshAsync));
+        IEnumerable<Claim> earlier = queue.TakeWhile(other => other != claim);
+        RemoteWorker? chosen = workers.Values.Where(worker => worker.CanTakeNow(claim) && !earlier.Any(worker.CouldEverTake)).MinBy(worker => worker.Load);
+        chosen?.Take(claim);
+        if (workers.Values.Any(worker => worker.CouldEverTake(claim)))
+            hopefulAt = Stopwatch.GetTimestamp();
+        else
+            GiveUpInTime(claim, Stopwatch.GetElapsedTime(hopefulAt));
+        return chosen;
+    }
+
+    // A problem is at fault only if no worker ever seen could hold it. Otherwise the cluster is, and the batch can resume.
+    private void GiveUpInTime(Claim claim, TimeSpan waited)
+    {
+        if (largestMemory == 0 && waited > Patience.AtFirst)
+            throw new ClusterUnavailableException("No worker in the cluster answers.");
+        if (largestMemory >= claim.LeastMemory && waited > Patience.Later)
+            throw new ClusterUnavailableException("Every worker that could take the next problem was lost, and no other has joined.");
+        if (largestMemory > 0 && largestMemory < claim.LeastMemory && Stopwatch.GetElapsedTime(firstAnswerAt) > AnswerTime)
+            throw new InsufficientMemoryException($"The problem is too large for every worker's memory: it needs at least {claim.LeastMemory / (1 << 20):F0} MiB.");
+    }
+
+    private void Change(Action change)
     {
         lock (gate)
         {
-            (worker.Jobs, worker.IsReserved) = (worker.Jobs - 1, false);
-            if (failed && workers.GetValueOrDefault(worker.Name) == worker)
-                workers.Remove(worker.Name);
-            Announce();
+            change();
+            changed.SetResult();
+            changed = new(TaskCreationOptions.RunContinuationsAsynchronously);
         }
-    }
-
-    // Wishes are met in order, or a stream of small jobs would keep one that needs a whole worker waiting for ever.
-    private async Task<RemoteWorker> WaitAsync(Wish wish, CancellationToken token)
-    {
-        (double memory, bool alone) = (wish.Memory, wish.Alone);
-        for (long sawWorkers = Stopwatch.GetTimestamp(), asked = sawWorkers; ;)
-        {
-            Task next;
-            lock (gate)
-            {
-                if (refreshing.IsCompleted && Stopwatch.GetElapsedTime(refreshedAt) > RefreshPeriod)
-                    (refreshedAt, refreshing) = (Stopwatch.GetTimestamp(), Task.Run(RefreshAsync, CancellationToken.None));
-                var able = workers.Values.Where(worker => worker.Info.Memory >= memory).ToList();
-                if (queue[0] == wish && able.Where(worker => !worker.IsReserved && (alone ? worker.Jobs == 0 : worker.Jobs < worker.Slots)).MinBy(worker => (double)worker.Jobs / worker.Slots) is { } chosen)
-                {
-                    (chosen.Jobs, chosen.IsReserved) = (chosen.Jobs + 1, alone);
-                    return chosen;
-                }
-
-                // A larger worker may be just about to answer.
-                if (able.Count == 0 && workers.Count > 0 && Stopwatch.GetElapsedTime(asked) > 2 * RefreshPeriod)
-                    throw new InsufficientMemoryException($"The problem is too large for every worker's memory: it needs at least {memory / (1 << 20):F0} MiB.");
-                if (workers.Count > 0)
-                    sawWorkers = Stopwatch.GetTimestamp();
-                else if (Stopwatch.GetElapsedTime(sawWorkers) > (everHadWorkers ? Patience.Later : Patience.AtFirst))
-                    throw new ClusterUnavailableException(everHadWorkers ? "Every worker was lost, and no other has joined." : "No worker in the cluster answers.");
-                next = changed.Task;
-            }
-
-            await next.WaitAsync(RefreshPeriod, token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            token.ThrowIfCancellationRequested();
-        }
-    }
-
-    private void Announce()
-    {
-        changed.SetResult();
-        changed = new(TaskCreationOptions.RunContinuationsAsynchronously);
     }
 
     // A list that cannot be read just now leaves the known workers in use.
@@ -124,37 +103,30 @@ internal sealed class WorkerPool(ListWorkers list)
     {
         Task<IEnumerable<(string Name, IWorker Worker)>> listing = list().WaitAsync(AnswerTime);
         await ((Task)listing).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        if (!listing.IsCompletedSuccessfully)
+            return;
         lock (gate)
         {
-            foreach ((string name, IWorker calls) in listing.IsCompletedSuccessfully ? listing.Result : [])
+            workers = listing.Result.DistinctBy(entry => entry.Name).ToDictionary(entry => entry.Name, entry => workers.GetValueOrDefault(entry.Name) ?? new(entry.Worker));
+            foreach (RemoteWorker worker in workers.Values.Where(worker => worker.Info is null && Stopwatch.GetElapsedTime(worker.GreetedAt) > GreetingPeriod))
             {
-                if (workers.ContainsKey(name) || Stopwatch.GetElapsedTime(askedAt.GetValueOrDefault(name)) < RetryPeriod)
-                    continue;
-                askedAt[name] = Stopwatch.GetTimestamp();
-                _ = Task.Run(() => GreetAsync(name, calls));
+                worker.GreetedAt = Stopwatch.GetTimestamp();
+                _ = Task.Run(() => GreetAsync(worker));
             }
         }
     }
 
     // A silo that is dead, or is no worker, gives no answer.
-    private async Task GreetAsync(string name, IWorker calls)
+    private async Task GreetAsync(RemoteWorker worker)
     {
-        Task<WorkerInfo> answer = calls.Describe();
+        Task<WorkerInfo> answer = worker.Calls.Describe();
         await ((Task)answer).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         if (!answer.IsCompletedSuccessfully)
             return;
-        lock (gate)
+        Change(() =>
         {
-            everHadWorkers = true;
-            workers.TryAdd(name, new(name, calls, answer.Result));
-            Announce();
-        }
-    }
-
-    private sealed class Wish(double memory, bool alone)
-    {
-        public double Memory => memory;
-
-        public bool Alone => alone;
+            firstAnswerAt = largestMemory == 0 ? Stopwatch.GetTimestamp() : firstAnswerAt;
+            (worker.Info, largestMemory) = (answer.Result, Math.Max(largestMemory, answer.Result.Memory));
+        });
     }
 }

@@ -6,7 +6,7 @@ internal sealed record Reply(ResultFields? Result, string? FaultKind, string? Fa
 {
     public static Reply Of(Exception fault) => new(null, fault is ArgumentException ? nameof(ArgumentException) : fault is OutOfMemoryException ? nameof(OutOfMemoryException) : fault.GetType().Name, fault.Message);
 
-    public static Reply Of(Result r) => new(
+    public static Reply Of(SolveResult r) => new(
         new(
             (int)r.Status,
             (int?)r.Scope,
@@ -26,7 +26,7 @@ internal sealed record Reply(ResultFields? Result, string? FaultKind, string? Fa
         null);
 
     /// <summary>The result; or throws what a solve in this process would have.</summary>
-    public Result Unwrap()
+    public SolveResult Unwrap()
     {
         ResultFields r = Result ?? throw FaultKind switch
         {
@@ -35,22 +35,21 @@ internal sealed record Reply(ResultFields? Result, string? FaultKind, string? Fa
             nameof(OutOfMemoryException) => new InsufficientMemoryException(FaultMessage),
             _ => (Exception)new InvalidOperationException(FaultMessage),
         };
-        var result = new Result
+        return new SolveResult
         {
             Status = (SolveStatus)r.Status,
-            Scope = (Scope?)r.Scope,
+            Scope = (SolveScope?)r.Scope,
             Message = r.Message,
             Objective = r.Objective,
             X = r.X,
             Y = r.Y,
             Multipliers = Values(r.Multipliers)!,
+            Active = [.. r.Active],
             Residuals = r.Residuals is [var primal, var dual, var complementarity] ? new(primal, dual, complementarity) : null,
             Conflict = Values(r.Conflict),
             Descent = r.DescentX is null ? null : new() { X = r.DescentX, Multipliers = Values(r.DescentMultipliers)! },
             Stats = new(r.Seconds, r.Counts[0], r.Counts[1], (SolveMethod)r.Counts[2], (Backend)r.Counts[3], r.Counts[4]),
         };
-        Array.ForEach(r.Active, result.Active.Add);
-        return result;
     }
 
     private static double[][]? Parts(ConstraintValues? values) => values is null ? null : [values.Rows, values.X, values.Y];

@@ -2,24 +2,32 @@ using System.Threading.Channels;
 
 namespace MinimaxQP.Batching;
 
-/// <summary>Draws inputs while there is capacity for them, and queues what becomes of each. Disposal cancels and waits.</summary>
+/// <summary>Draws inputs while there is capacity for them, and queues what becomes of each. Disposal cancels the solves and waits for them.</summary>
 internal sealed class BatchRun<T> : IAsyncDisposable
 {
-    private static readonly TimeSpan CapacityPoll = TimeSpan.FromMilliseconds(250);
+    private static readonly TimeSpan CapacityPoll = TimeSpan.FromMilliseconds(250), StreamGrace = TimeSpan.FromMilliseconds(250);
 
     private readonly Channel<BatchItem<T>> finished = Channel.CreateBounded<BatchItem<T>>(new BoundedChannelOptions(4) { SingleReader = true });
+    private readonly TaskCompletionSource drained = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly SemaphoreSlim freed = new(0);
-    private readonly Func<T, CancellationToken, Task<Result>> solve;
+    private readonly Lock gate = new();
+    private readonly Func<T, CancellationToken, Task<SolveResult>> solve;
     private readonly Func<Exception, bool> isFatal;
-    private readonly CancellationTokenSource stop;
+    private readonly CancellationTokenSource source;
+    private readonly CancellationToken stop;
     private readonly Task feeding;
-    private Exception? fatal;
+    private Exception? failure;
     private int underWay;
+    private bool closed;
 
-    public BatchRun(IAsyncEnumerable<T> inputs, Func<T, CancellationToken, Task<Result>> solve, Func<int> capacity, Func<Exception, bool> isFatal, CancellationToken token)
+    public BatchRun(IAsyncEnumerable<T> inputs, Func<T, CancellationToken, Task<SolveResult>> solve, Func<int> capacity, Func<Exception, bool> isFatal, CancellationToken token)
     {
         (this.solve, this.isFatal) = (solve, isFatal);
-        stop = CancellationTokenSource.CreateLinkedTokenSource(token);
+        source = CancellationTokenSource.CreateLinkedTokenSource(token);
+        stop = source.Token;
+
+        // Items that a cancellation discarded must not pass for a finished batch.
+        stop.Register(() => Close(new OperationCanceledException(token)));
         feeding = Task.Run(() => FeedAsync(inputs, capacity), CancellationToken.None);
     }
 
@@ -27,61 +35,61 @@ internal sealed class BatchRun<T> : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
-        await stop.CancelAsync().ConfigureAwait(false);
-        await feeding.ConfigureAwait(false);
-        stop.Dispose();
-        freed.Dispose();
+        await source.CancelAsync().ConfigureAwait(false);
+        await drained.Task.ConfigureAwait(false);
+
+        // A stream that is blocked, and ignores the token, is left to be disposed when it returns.
+        await feeding.WaitAsync(StreamGrace, CancellationToken.None).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        source.Dispose();
+        if (feeding.IsCompleted)
+            freed.Dispose();
     }
 
     private async Task FeedAsync(IAsyncEnumerable<T> inputs, Func<int> capacity)
     {
-        Exception? failure = null;
         try
         {
-            long index = 0;
-            await foreach (T input in inputs.WithCancellation(stop.Token).ConfigureAwait(false))
+            (long index, int started) = (0, 0);
+            await foreach (T input in inputs.WithCancellation(stop).ConfigureAwait(false))
             {
-                stop.Token.ThrowIfCancellationRequested();
-                underWay++;
+                lock (gate)
+                {
+                    if (closed)
+                        return;
+                    underWay++;
+                }
+
                 long place = index++;
                 _ = Task.Run(() => SolveAsync(place, input), CancellationToken.None);
-                while (underWay >= capacity())
-                {
-                    if (await freed.WaitAsync(CapacityPoll, stop.Token).ConfigureAwait(false))
-                        underWay--;
-                }
+                for (started++; started >= capacity();)
+                    started -= await freed.WaitAsync(CapacityPoll, stop).ConfigureAwait(false) ? 1 : 0;
             }
+
+            Close(null);
         }
         catch (Exception error)
         {
-            failure = error;
+            Close(error);
         }
-
-        for (; underWay > 0; underWay--)
-            await freed.WaitAsync(CancellationToken.None).ConfigureAwait(false);
-
-        // Items that a cancellation discarded must not pass for a finished batch.
-        finished.Writer.Complete(fatal ?? failure ?? (stop.IsCancellationRequested ? new OperationCanceledException(stop.Token) : null));
     }
 
     private async Task SolveAsync(long index, T input)
     {
         try
         {
-            await finished.Writer.WriteAsync(await AttemptAsync(index, input).ConfigureAwait(false), stop.Token).ConfigureAwait(false);
-        }
-        catch (Exception) when (stop.IsCancellationRequested)
-        {
-            // Nobody is reading any more.
+            await finished.Writer.WriteAsync(await AttemptAsync(index, input).ConfigureAwait(false), stop).ConfigureAwait(false);
         }
         catch (Exception error)
         {
-            fatal = error;
-            await stop.CancelAsync().ConfigureAwait(false);
+            Close(stop.IsCancellationRequested ? new OperationCanceledException(stop) : error);
+            await source.CancelAsync().ConfigureAwait(false);
         }
-        finally
+
+        freed.Release();
+        lock (gate)
         {
-            freed.Release();
+            underWay--;
+            FinishIfDrained();
         }
     }
 
@@ -89,11 +97,26 @@ internal sealed class BatchRun<T> : IAsyncDisposable
     {
         try
         {
-            return new(index, input, await solve(input, stop.Token).ConfigureAwait(false), null);
+            return new(index, input, await solve(input, stop).ConfigureAwait(false), null);
         }
         catch (Exception error) when (!stop.IsCancellationRequested && !isFatal(error))
         {
             return new(index, input, null, error);
         }
+    }
+
+    private void Close(Exception? reason)
+    {
+        lock (gate)
+        {
+            (closed, failure) = (true, failure ?? reason);
+            FinishIfDrained();
+        }
+    }
+
+    private void FinishIfDrained()
+    {
+        if (closed && underWay == 0 && drained.TrySetResult())
+            finished.Writer.Complete(failure);
     }
 }

@@ -49,18 +49,17 @@ internal static class Planting
             XLower = xLower,
             XUpper = xUpper,
         };
-        var solution = new Result
+        var solution = new SolveResult
         {
             Status = SolveStatus.Optimal,
-            Scope = recipe.Type == ProblemType.Type2 ? Scope.Global : Scope.Local,
+            Scope = recipe.Type == ProblemType.Type2 ? SolveScope.Global : SolveScope.Local,
             Message = "The planted solution.",
             Objective = (pull + dense.Dot(c, z)) / 2,
             X = x.Span.ToArray(),
             Y = y.Span.ToArray(),
             Multipliers = new() { Rows = u.Span.ToArray(), X = onBounds, Y = new double[ny] },
+            Active = [.. Enumerable.Range(0, rows).Where(row => active[row])],
         };
-        foreach (int row in Enumerable.Range(0, rows).Where(row => active[row]))
-            solution.Active.Add(row);
         return new(problem, solution);
     }
 

@@ -53,11 +53,11 @@ public sealed record ProblemGenerator(ProblemType Type, int Nx, int Ny, int Rows
 /// <summary>A random problem and the minimax point that it was built around.</summary>
 public sealed class PlantedProblem
 {
-    internal PlantedProblem(Problem problem, Result solution) => (Problem, Solution) = (problem, solution);
+    internal PlantedProblem(Problem problem, SolveResult solution) => (Problem, Solution) = (problem, solution);
 
     /// <summary>The problem.</summary>
     public Problem Problem { get; }
 
     /// <summary>The planted point, with its multipliers and objective.</summary>
-    public Result Solution { get; }
+    public SolveResult Solution { get; }
 }

@@ -76,7 +76,8 @@ internal sealed unsafe class NativeKernels(BlasLibrary library, long smallestCal
 
     public override void Gemv(double alpha, in Matrix a, bool transpose, Vec x, Vec y)
     {
-        if (!Pays(library.Dgemv, a.Size))
+        // MKL's sums depend on alignment, which for the caller's matrices is chance; that would change a solve's last bits.
+        if (!Pays(library.Dgemv, a.Size) || (a.IsCallers && library is MklLibrary))
         {
             managed.Gemv(alpha, a, transpose, x, y);
             return;

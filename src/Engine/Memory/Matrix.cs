@@ -3,12 +3,17 @@ using System.Runtime.CompilerServices;
 namespace MinimaxQP.Memory;
 
 /// <summary>A row-major view of pinned memory. Offsets are 64-bit, so it may span more than 2³¹ elements.</summary>
-internal readonly unsafe struct Matrix(double* data, int rows, int columns, long stride)
+internal readonly unsafe struct Matrix(double* data, int rows, int columns, long stride, bool isCallers = false)
 {
     public readonly double* Data = data;
     public readonly int Rows = rows;
     public readonly int Columns = columns;
-    public readonly long Stride = stride;
+    private readonly int stride = (int)stride;
+
+    /// <summary>Whether the memory is the caller's, and so has no known alignment.</summary>
+    public readonly bool IsCallers = isCallers;
+
+    public long Stride => stride;
 
     public bool IsEmpty => Rows == 0 || Columns == 0;
 
@@ -42,7 +47,7 @@ internal readonly unsafe struct Matrix(double* data, int rows, int columns, long
     {
         Bounds.Check(row, rowCount, Rows);
         Bounds.Check(column, columnCount, Columns);
-        return new(Data + row * Stride + column, rowCount, columnCount, Stride);
+        return new(Data + row * Stride + column, rowCount, columnCount, Stride, IsCallers);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

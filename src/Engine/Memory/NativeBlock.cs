@@ -3,7 +3,7 @@ using MinimaxQP.Interop;
 
 namespace MinimaxQP.Memory;
 
-/// <summary>One aligned native allocation. The finalizer covers an owner that was never disposed.</summary>
+/// <summary>One aligned native allocation. It has no finalizer, which could free a block that its owner's had just pooled.</summary>
 internal sealed unsafe class NativeBlock : IDisposable
 {
     public const int Alignment = 64;
@@ -16,8 +16,6 @@ internal sealed unsafe class NativeBlock : IDisposable
         if (huge)
             HugePages.Advise(Data, bytes);
     }
-
-    ~NativeBlock() => NativeMemory.AlignedFree(Data);
 
     public byte* Data { get; private set; }
 
@@ -36,6 +34,5 @@ internal sealed unsafe class NativeBlock : IDisposable
     {
         NativeMemory.AlignedFree(Data);
         Data = null;
-        GC.SuppressFinalize(this);
     }
 }

@@ -72,13 +72,26 @@ internal sealed class Certificates
             // Each of the curvature's terms may itself be what rounding left of a 0.
             (Terms slope, Terms curvature) = ExpandValue();
             double flat = Tolerance * curvature.Size + 1e-13 * dense.Dot(step, step);
-            if (curvature.Sum < -4 * flat || (curvature.Sum <= flat && Falls(slope)))
+            if (curvature.Sum < -4 * flat)
                 return true;
+            if (curvature.Sum <= flat && Falls(slope))
+            {
+                RoundOffLastBits(Dx);
+                RoundOffLastBits(Weights);
+                return true;
+            }
         }
 
         // Or x stays where it is, and there the maximiser's rows contradict each other.
         Dx.Clear();
         return (owner.Face is null || RespectsMinimiser(owner.Face.Minimiser)) && Cancel(owner, data.Nx) <= Tolerance && Falls(ExpandValue().Slope);
+    }
+
+    // A curvature of exactly 0 comes from simple numbers. This restores them, so that a checker finds that 0 too.
+    private static void RoundOffLastBits(Vec values)
+    {
+        foreach (ref double value in values.Span)
+            value = BitConverter.Int64BitsToDouble((BitConverter.DoubleToInt64Bits(value) + 32) & ~63L);
     }
 
     private bool Falls(Terms slope) => slope.Sum < -4 * Tolerance * slope.Size - 1e-12 * SumOfSides().Size;

@@ -138,7 +138,7 @@ internal sealed class Game(Workspace work)
             Suggest(second.Active.Members[i], (int)second.Active.Sides[i]);
         second.Active.Clear();
         second.Face = face ??= new MinimiserFace(first, second);
-        release ??= new Release(second, face);
+        (release ??= new Release(second, face)).Leniency = 1e-14;
         Current = second;
         return Resume(second);
     }

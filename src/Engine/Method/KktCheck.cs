@@ -29,10 +29,15 @@ internal sealed class KktCheck
 
     public double Objective { get; private set; }
 
+    /// <summary>The size of the objective's terms, which is the scale of its rounding error.</summary>
+    public double ObjectiveSize => Math.Max(work.Iterate.Scale, Unit) * GradientSize;
+
     public Residuals Residuals { get; private set; }
 
     /// <summary>The largest residual; NaN if any is.</summary>
     public double Worst => Math.Max(Residuals.Primal, Math.Max(Residuals.Dual, Residuals.Complementarity));
+
+    private double GradientSize => Math.Min(1, work.Factor.LargestCurvature * Unit) + dense.MaxAbs(gradientTerms);
 
     // Where a sum has no terms to speak of, its error is judged against this size of z.
     private double Unit => Math.Min(1, work.Iterate.Reach);
@@ -103,7 +108,7 @@ internal sealed class KktCheck
         dense.Axpy(1, data.C, Gradient);
         AddConstraints(Multipliers, Gradient, gradientTerms);
         double error = dense.MaxAbs(Gradient);
-        return error == 0 ? 0 : error / (Math.Min(1, work.Factor.LargestCurvature * Unit) + dense.MaxAbs(gradientTerms));
+        return error == 0 ? 0 : error / GradientSize;
     }
 
     // A row that holds and has no multiplier has no error, so its terms need no second pass.

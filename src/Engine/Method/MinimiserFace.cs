@@ -102,7 +102,7 @@ internal sealed class MinimiserFace
         for (double length = dense.Norm(xi); ;)
         {
             Blocker blocker = Steepest(sign, FurthestAllowed(sign, leaving), within, leaving);
-            if (blocker.Constraint < 0 || IsCrossed(blocker.Constraint, xi, length, leaving >= 0))
+            if (blocker.Constraint < 0 || blocker.Constraint == leaving || IsCrossed(blocker.Constraint, xi, length, leaving >= 0))
                 return blocker;
             rates[blocker.Constraint] = 0;
         }
@@ -150,12 +150,12 @@ internal sealed class MinimiserFace
 
     private double FurthestAllowed(int sign, int leaving)
     {
-        double furthest = double.PositiveInfinity;
+        double furthest = double.PositiveInfinity, noise = 1e-13 * dense.MaxAbs(work.Iterate.Z.First(nx));
         foreach (int constraint in Minimiser.Constraints.Members.Span)
         {
             double rate = sign * rates[constraint];
             if (CanBlock(constraint, leaving))
-                furthest = Math.Min(furthest, Math.Max(0, Room(constraint, rate) + Minimiser.Constraints.Allowance(constraint)) / Math.Abs(rate));
+                furthest = Math.Min(furthest, Math.Max(0, Room(constraint, rate) + noise * work.Data.Norms[constraint]) / Math.Abs(rate));
         }
 
         return furthest;

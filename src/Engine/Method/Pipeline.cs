@@ -15,7 +15,6 @@ internal sealed class Pipeline : IDisposable
     private readonly Search search;
     private bool validated, factored;
     private int? wrongCurvatureAt;
-    private bool? hasDefiniteG11;
 
     public Pipeline(Problem problem, SolverOptions? options)
     {
@@ -46,8 +45,9 @@ internal sealed class Pipeline : IDisposable
 
     public Game Game { get; }
 
-    public void Solve(Result result, long started, CancellationToken token)
+    public void Solve(SolveResult result, long started, CancellationToken token)
     {
+        Report.Unfinished(result);
         token.ThrowIfCancellationRequested();
         using SolveTelemetry telemetry = SolveTelemetry.Start(Data);
         bool optimal = false;
@@ -77,7 +77,7 @@ internal sealed class Pipeline : IDisposable
         arena.Dispose();
     }
 
-    private void SolveWithinTime(Result result, CancellationToken token)
+    private void SolveWithinTime(SolveResult result, CancellationToken token)
     {
         bool searching = false;
         try
@@ -126,7 +126,7 @@ internal sealed class Pipeline : IDisposable
     }
 
     // A row of zeros belongs to neither player. Its side is often a computed 0, so rounding is forgiven.
-    private bool FindBrokenEmptyRow(Result result)
+    private bool FindBrokenEmptyRow(SolveResult result)
     {
         for (int row = 0; row < Data.M; row++)
         {
@@ -153,12 +153,14 @@ internal sealed class Pipeline : IDisposable
     }
 
     // The result already stands, so running out of time or memory here only leaves it as it is.
-    private void Strengthen(Result result)
+    private void Strengthen(SolveResult result)
     {
         try
         {
             if (result.Status == SolveStatus.Optimal && IsProvedGlobal())
                 Report.Global(result);
+            else if (result.Status == SolveStatus.Optimal && search.IsDegenerate)
+                Report.Degenerate(result);
             else if (result.Status is SolveStatus.Unbounded or SolveStatus.Inaccurate && search.FindsConflict())
                 Report.Conflict(result, work);
         }
@@ -169,8 +171,5 @@ internal sealed class Pipeline : IDisposable
         }
     }
 
-    private bool IsProvedGlobal() =>
-        !Data.HasBothPlayers
-        || (!Data.HasCoupledRows && (hasDefiniteG11 ??= Convexity.HasDefiniteG11(work)))
-        || (work.Options.Certify && Convexity.HasSemidefiniteQ(Game.Current));
+    private bool IsProvedGlobal() => search.IsConvexByStructure || (work.Options.Certify && Convexity.HasSemidefiniteQ(Game.Current));
 }

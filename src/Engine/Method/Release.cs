@@ -28,8 +28,11 @@ internal sealed class Release
         step = work.Arena.Vector(work.Data.N);
     }
 
+    /// <summary>The rounding error of a force, relative to all the forces. Recovery lowers it.</summary>
+    public double Leniency { get; set; }
+
     /// <summary>The force below which one of the minimiser's multipliers is rounding error.</summary>
-    public double Noise => 1e-14 * (held.Magnitude(held.Multipliers) + active.Magnitude(active.Multipliers)
+    public double Noise => Leniency * (held.Magnitude(held.Multipliers) + active.Magnitude(active.Multipliers)
         + work.Iterate.Scale * Math.Sqrt(work.Factor.LargestCurvature));
 
     /// <summary>How hard the constraint at a position pushes x inward; negative if it holds x back.</summary>
@@ -48,27 +51,63 @@ internal sealed class Release
         return chosen;
     }
 
-    /// <summary>Each pass ends the loop, drops one of the maximiser's rows or adds a blocker.</summary>
-    public Stop Run(int constraint)
+    /// <summary>Whether an inequality is held with no force.</summary>
+    public bool HasIdleConstraint()
+    {
+        double noise = Noise;
+        for (int i = 0; i < held.Count; i++)
+        {
+            if (Force(i) <= noise && !work.Data.IsEquality(held.Members[i]))
+                return true;
+        }
+
+        return false;
+    }
+
+    public Stop Run(int constraint) => MoveOff(constraint, nudge: 0);
+
+    /// <summary>Moves x a short distance off a constraint, lets the maximiser reply, and then follows the slope on or back.</summary>
+    public Stop Nudge(int constraint, double distance)
+    {
+        int side = (int)held.Sides[held.PositionOf(constraint)];
+        Stop stop = MoveOff(constraint, distance);
+        if (stop != Stop.Done || !held.Contains(constraint) || held.Sides[held.PositionOf(constraint)] != side)
+            return stop;
+        if ((stop = maximiser.Stepwise.Run()) != Stop.Done)
+            return stop == Stop.Unbounded ? LetGo(constraint) : stop;
+
+        // Going back is a release from the opposite side, which ends when the true side blocks it.
+        int position = held.PositionOf(constraint);
+        if (Force(position) >= -Noise)
+            held.Sides[position] = -side;
+        return MoveOff(constraint, nudge: 0, mustMove: true);
+    }
+
+    // Each pass ends the loop, drops one of the maximiser's rows or adds a blocker. A nudge stops after that distance.
+    private Stop MoveOff(int constraint, double nudge, bool mustMove = false)
     {
         while (work.StepsLeft > 0)
         {
             dense.Watch.Check();
             int position = held.PositionOf(constraint), side = (int)held.Sides[position];
             (double slope, double curvature) = Aim(position, side);
-            bool flat = Math.Abs(curvature) <= 1e-11 * (1 + active.Magnitude(rates));
-            if (flat && Force(position) >= -Noise)
+
+            // With no slope to follow, a curvature must stand well clear of rounding error to be worth acting on.
+            bool sloped = Force(position) < -Noise, flat = Math.Abs(curvature) <= (sloped ? 1e-14 : 1e-11) * (1 + active.Magnitude(rates));
+            if (flat && !sloped && nudge == 0 && !mustMove)
                 return Stop.Done;
 
             (double t1, int leaving) = active.FirstToReachZero(1, rates, 1e-13 * active.Magnitude(rates));
-            double t2 = curvature > 0 && !flat ? slope / curvature : double.PositiveInfinity;
+            double t2 = nudge > 0 ? nudge / Reach(step) : curvature > 0 && !flat ? slope / curvature : double.PositiveInfinity;
             var lengths = new StepLengths(t1, leaving, t2, face.FirstBlocker(1, step, Math.Min(t1, t2), constraint));
             if (work.Options.OnStep is not null)
                 StepObserver.Report(maximiser, constraint, 0, 1, step, 1, rates.First(active.Count), lengths);
             if (lengths.IsEndless)
-                return EndOfTheRoad(position);
+                return EndOfTheRoad(constraint);
 
             Move(lengths.Shortest);
+            if (lengths.IsFull && nudge > 0)
+                return Stop.Done;
             if (lengths.IsFull)
             {
                 active.ChangeFreedom(-1, freed);
@@ -145,15 +184,26 @@ internal sealed class Release
         return Stop.Done;
     }
 
-    private Stop EndOfTheRoad(int position)
+    private Stop EndOfTheRoad(int constraint)
     {
         work.Check.CollectMultipliers(maximiser);
         work.Certificates.Propose(maximiser, 1, rates);
-        if (!work.Certificates.IsDescent(maximiser, 1, step))
-            return Stop.Stuck;
+        return work.Certificates.IsDescent(maximiser, 1, step) ? LetGo(constraint) : Stop.Stuck;
+    }
 
-        // x may have left the constraint's side already, and must not be put back there.
-        held.Drop(position);
+    // x may have left the constraint's side, and the report of an unbounded solve must not put it back there.
+    private Stop LetGo(int constraint)
+    {
+        held.Drop(held.PositionOf(constraint));
         return Stop.Unbounded;
+    }
+
+    // How far x moves in a step of length 1.
+    private double Reach(Vec whitened)
+    {
+        Vec dx = minimiser.Direction.Step;
+        whitened.First(dx.Length).CopyTo(dx);
+        work.Factor.Unwhiten(dx);
+        return dense.MaxAbs(dx);
     }
 }

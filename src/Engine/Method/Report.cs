@@ -5,7 +5,7 @@ internal static class Report
 {
     private const int MostNamed = 12;
 
-    public static void Iterate(Result result, SolveStatus status, Workspace work)
+    public static void Iterate(SolveResult result, SolveStatus status, Workspace work)
     {
         (ProblemData data, KktCheck check) = (work.Data, work.Check);
         if (status != SolveStatus.Optimal)
@@ -34,21 +34,21 @@ internal static class Report
     }
 
     /// <summary>The time limit may strike in the middle of a step, so the point is the last one that was complete.</summary>
-    public static void Interrupted(Result result, Subproblem current, Workspace work)
+    public static void Interrupted(SolveResult result, Subproblem current, Workspace work)
     {
         work.Iterate.AbandonStep();
         work.Check.CollectMultipliers(current);
         Iterate(result, SolveStatus.TimeLimit, work);
     }
 
-    public static void WithoutIterate(Result result, SolveStatus status, ProblemData data)
+    public static void WithoutIterate(SolveResult result, SolveStatus status, ProblemData data)
     {
         Begin(result, status);
         (result.X, result.Y) = (new double[data.Nx], new double[data.Ny]);
         result.Multipliers = Zeros(data);
     }
 
-    public static void WrongCurvature(Result result, ProblemData data, int variable)
+    public static void WrongCurvature(SolveResult result, ProblemData data, int variable)
     {
         WithoutIterate(result, SolveStatus.UnsupportedCurvature, data);
         result.Message = variable >= data.Nx
@@ -56,7 +56,7 @@ internal static class Report
             : $"{(data.Ny == 0 ? "G11" : "Γ = G11 − G12·G22⁻¹·G12ᵀ")} is not positive definite to working precision: its factorisation fails at x[{variable}].";
     }
 
-    public static void BrokenEmptyRow(Result result, int row, Workspace work)
+    public static void BrokenEmptyRow(SolveResult result, int row, Workspace work)
     {
         WithoutIterate(result, SolveStatus.Infeasible, work.Data);
         work.Certificates.Weights.Clear();
@@ -64,9 +64,16 @@ internal static class Report
         Conflict(result, work);
     }
 
-    public static void Global(Result result) => (result.Scope, result.Message) = (Scope.Global, "Found the global optimum.");
+    /// <summary>If the solve throws, a reused result must not still claim the previous answer.</summary>
+    public static void Unfinished(SolveResult result) =>
+        (result.Status, result.Scope, result.Objective, result.Message) = (SolveStatus.Inaccurate, null, null, "The solve did not finish.");
 
-    public static void Conflict(Result result, Workspace work)
+    public static void Global(SolveResult result) => (result.Scope, result.Message) = (SolveScope.Global, "Found the global optimum.");
+
+    public static void Degenerate(SolveResult result) =>
+        result.Message = "Found a local minimax point of its active constraints. Others touch it with no multiplier; they were probed, which is no proof.";
+
+    public static void Conflict(SolveResult result, Workspace work)
     {
         (result.Status, result.Objective, result.Descent) = (SolveStatus.Infeasible, null, null);
         ConstraintValues conflict = result.Conflict = Split(work.Certificates.Weights, work.Data, new());
@@ -79,7 +86,7 @@ internal static class Report
         result.Message = $"No point satisfies the constraints. In conflict: {string.Join("; ", parts.OfType<string>())}.";
     }
 
-    private static void Descent(Result result, Workspace work)
+    private static void Descent(SolveResult result, Workspace work)
     {
         Certificates ray = work.Certificates;
         work.Dense.Scale(-1, ray.Weights, ray.Weights);
@@ -88,11 +95,11 @@ internal static class Report
             result.Message = "The minimiser can leave the maximiser no feasible reply, as it does at this x.";
     }
 
-    private static void Begin(Result result, SolveStatus status)
+    private static void Begin(SolveResult result, SolveStatus status)
     {
         (result.Status, result.Objective, result.Residuals, result.Conflict, result.Descent) = (status, null, null, null, null);
-        result.Scope = status == SolveStatus.Optimal ? Scope.Local : null;
-        result.Active.Clear();
+        result.Scope = status == SolveStatus.Optimal ? SolveScope.Local : null;
+        (result.Active ??= []).Clear();
         result.Message = status switch
         {
             SolveStatus.Optimal => "Found a local minimax point.",

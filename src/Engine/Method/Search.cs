@@ -13,23 +13,33 @@ internal sealed class Search(Workspace work, Game game)
     private Subproblem? feasibility;
     private Vec bestPoint, bestMultipliers;
     private double bestError;
+    private bool refactored;
+    private bool? convex;
+    private double? verifiedValue;
+
+    /// <summary>Whether every minimax point is global, with no need to look at Q.</summary>
+    public bool IsConvexByStructure => convex ??= !work.Data.HasBothPlayers || (!work.Data.HasCoupledRows && Convexity.HasDefiniteG11(work));
+
+    /// <summary>Whether the optimal point has constraints that touch with no multiplier, so that probes stood in for a proof.</summary>
+    public bool IsDegenerate => !IsConvexByStructure && secondOrder!.FoundDegenerate;
 
     /// <summary>Leaves the iterate in the workspace, and its multipliers in the check.</summary>
     public SolveStatus Run()
     {
-        (bestError, work.Interrupted) = (double.PositiveInfinity, default);
-        if (work.Data.HasBothPlayers)
-            (secondOrder ??= new SecondOrder(work)).Reset();
+        (bestError, verifiedValue, work.Interrupted) = (double.PositiveInfinity, null, default);
+        secondOrder?.Reset();
         Stop stop = game.Start();
-        bool refactored = false;
+        refactored = false;
         for (int recoveries = 0; recoveries <= MostRecoveries && stop is Stop.Done or Stop.Stuck;)
         {
             stop = game.Play();
             if (stop is not (Stop.Done or Stop.Stuck) || (stop = Refine()) != Stop.Done)
                 break;
+            if (IsLowerThanVerified())
+                (verifiedValue, bestError) = (null, double.PositiveInfinity);
             if (check.Worst <= work.Options.Tolerance && (IsClean() || recoveries > 1))
             {
-                if (secondOrder?.Probe(game.Current, game.Release) is not { } probed)
+                if (IsConvexByStructure || Probe() is not { } probed)
                     return SolveStatus.Optimal;
                 stop = probed;
                 recoveries += stop == Stop.Stuck ? 1 : 0;
@@ -38,12 +48,7 @@ internal sealed class Search(Workspace work, Game game)
 
             recoveries++;
             KeepIfBest();
-            if (!InsistOnRejectedRows() && !(check.Worst <= work.Options.Tolerance) && !refactored)
-            {
-                game.Current.Refactor();
-                refactored = true;
-                stop = Refine();
-            }
+            stop = Recover();
         }
 
         return Conclude(stop);
@@ -72,6 +77,18 @@ internal sealed class Search(Workspace work, Game game)
         }
     }
 
+    // The point is kept, since probing a badly conditioned one can lose it without finding any lower.
+    private Stop? Probe()
+    {
+        bestError = double.PositiveInfinity;
+        KeepIfBest();
+        (verifiedValue, bestError) = (check.Objective, 0);
+        return (secondOrder ??= new SecondOrder(work)).Probe(game.Current, game.Release);
+    }
+
+    private bool IsLowerThanVerified() =>
+        Math.Max(check.Residuals.Dual, check.Residuals.Complementarity) <= work.Options.Tolerance && check.Objective < verifiedValue - 1e-11 * check.ObjectiveSize;
+
     private Stop Refine()
     {
         Stop stop = Refinement.Run(game.Current);
@@ -97,30 +114,45 @@ internal sealed class Search(Workspace work, Game game)
         return true;
     }
 
-    private bool InsistOnRejectedRows()
+    private Stop Recover()
     {
-        bool found = false;
-        foreach (int constraint in game.Current.Constraints.Members.Span)
+        bool rowsRejected = InsistOnRejected(game.Current);
+        if (game.Current.Face is { } face && InsistOnRejected(face.Minimiser))
         {
-            if (!IsRejected(game.Current, constraint))
-                continue;
-            game.Current.Constraints.Insist(constraint, work.Options.Tolerance * check.Size(constraint) / 2);
-            found = true;
+            // The minimiser's own method takes x to the nearest feasible point, on a face for which Q must be formed anew.
+            Stop stop = face.Minimiser.Stepwise.Run();
+            if (stop is not (Stop.Done or Stop.Stuck))
+                return stop;
+        }
+        else if (rowsRejected || check.Worst <= work.Options.Tolerance)
+        {
+            return Stop.Done;
+        }
+        else
+        {
+            game.Release?.Leniency /= 100;
+            if (refactored)
+                return Stop.Done;
+            refactored = true;
         }
 
-        if (game.Current.Face is not { } face)
-            return found;
-        foreach (int constraint in face.Minimiser.Constraints.Members.Span)
+        game.Current.Refactor();
+        return Refine();
+    }
+
+    private bool InsistOnRejected(Subproblem player)
+    {
+        bool found = false;
+        foreach (int constraint in player.Constraints.Members.Span)
         {
-            if (IsRejected(face.Minimiser, constraint))
-                found |= face.Hold(new Blocker(0, constraint, face.Minimiser.Constraints.NearerSide(constraint)));
+            if (player.Active.Contains(constraint) || !(check.Violation(constraint) is > 0 and var violation && violation > work.Options.Tolerance * check.Size(constraint)))
+                continue;
+            player.Constraints.Insist(constraint, work.Options.Tolerance * check.Size(constraint) / 2);
+            found = true;
         }
 
         return found;
     }
-
-    private bool IsRejected(Subproblem player, int constraint) =>
-        !player.Active.Contains(constraint) && check.Violation(constraint) is > 0 and var violation && violation > work.Options.Tolerance * check.Size(constraint);
 
     private void KeepIfBest()
     {
@@ -141,6 +173,9 @@ internal sealed class Search(Workspace work, Game game)
             for (int j = 0; j < bestPoint.Length; j++)
                 work.Iterate.Set(j, bestPoint[j]);
             bestMultipliers.CopyTo(check.Multipliers);
+            check.Measure();
+            if (verifiedValue is not null && check.Worst <= work.Options.Tolerance)
+                return SolveStatus.Optimal;
         }
         else if (stop != Stop.Unbounded)
         {

@@ -33,7 +33,7 @@ internal readonly struct SolveTelemetry : IDisposable
     }
 
     /// <summary>A solve that throws never gets here, and its trace keeps the error status that it started with.</summary>
-    public void Finish(Result result)
+    public void Finish(SolveResult result)
     {
         if (activity is null && !Duration.Enabled && !Steps.Enabled)
             return;

@@ -41,7 +41,7 @@ internal sealed class Stepwise(Subproblem owner)
                 return Stop.Done;
 
             double before = fall;
-            Stop stop = Enter(p, owner.Constraints.Violation(p));
+            Stop stop = Enter(p, owner.Constraints.NearerSide(p), owner.Constraints.Violation(p));
             if (stop != Stop.Done)
                 return stop;
             idle = fall > before ? 0 : idle + 1;
@@ -52,11 +52,11 @@ internal sealed class Stepwise(Subproblem owner)
 
     /// <summary>Step 2: reach a new S-pair that holds constraint p. Each pass ends the loop, drops a row or adds a blocker.</summary>
     /// <param name="p">The entering constraint.</param>
+    /// <param name="side">+1 for its upper side, −1 for its lower.</param>
     /// <param name="violation">Its s; 0 for one that only touches its side, and is tried for its curvature.</param>
-    public Stop Enter(int p, double violation)
+    public Stop Enter(int p, int side, double violation)
     {
         owner.EnsureM();
-        int side = owner.Constraints.NearerSide(p);
         for (double multiplier = 0; ;)
         {
             // (a) The step direction.

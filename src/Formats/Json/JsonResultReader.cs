@@ -4,7 +4,7 @@ namespace MinimaxQP.Formats.Json;
 
 internal static class JsonResultReader
 {
-    public static Result Read(ReadOnlyMemory<byte> utf8)
+    public static SolveResult Read(ReadOnlyMemory<byte> utf8)
     {
         try
         {
@@ -17,25 +17,23 @@ internal static class JsonResultReader
         }
     }
 
-    private static Result Read(JsonElement root)
+    private static SolveResult Read(JsonElement root)
     {
-        var result = new Result
+        return new SolveResult
         {
             Status = Name<SolveStatus>(Required(root, "status")),
-            Scope = Optional(root, "scope") is { } scope ? Name<Scope>(scope) : null,
+            Scope = Optional(root, "scope") is { } scope ? Name<SolveScope>(scope) : null,
             Message = Optional(root, "message")?.GetString() ?? "",
             Objective = Optional(root, "objective")?.GetDouble(),
             X = List(root, "x"),
             Y = List(root, "y"),
             Multipliers = Values(Required(root, "multipliers")),
+            Active = [.. Required(root, "active").EnumerateArray().Select(row => row.GetInt32())],
             Conflict = Optional(root, "conflict") is { } conflict ? Values(conflict) : null,
             Descent = Optional(root, "descent") is { } descent ? new() { X = List(descent, "x"), Multipliers = Values(Required(descent, "multipliers")) } : null,
             Residuals = Optional(root, "residuals") is { } r ? new(Number(Required(r, "primal")), Number(Required(r, "dual")), Number(Required(r, "complementarity"))) : null,
             Stats = Optional(root, "stats") is { } stats ? Stats(stats) : default,
         };
-        foreach (JsonElement row in Required(root, "active").EnumerateArray())
-            result.Active.Add(row.GetInt32());
-        return result;
     }
 
     private static SolveStats Stats(JsonElement stats) => new(

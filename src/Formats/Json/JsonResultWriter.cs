@@ -4,7 +4,7 @@ namespace MinimaxQP.Formats.Json;
 
 internal static class JsonResultWriter
 {
-    public static void WriteMembers(Result result, Utf8JsonWriter writer)
+    public static void WriteMembers(SolveResult result, Utf8JsonWriter writer)
     {
         writer.WriteString("status", JsonText.Name(result.Status));
         writer.WriteString("scope", result.Scope is { } scope ? JsonText.Name(scope) : null);

@@ -11,8 +11,6 @@ internal static class NpzReader
 
     public static bool Recognises(Stream stream)
     {
-        if (!stream.CanSeek)
-            return false;
         Span<byte> start = stackalloc byte[4];
         int read = stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false);
         stream.Position = 0;
@@ -22,7 +20,6 @@ internal static class NpzReader
     public static Dictionary<string, RawArray> Read(Stream stream)
     {
         using ZipArchive archive = Open(stream);
-        long fileLength = stream.CanSeek ? stream.Length : long.MaxValue;
         var members = new Dictionary<string, RawArray>();
         double entries = 0;
         foreach (ZipArchiveEntry entry in archive.Entries)
@@ -32,7 +29,7 @@ internal static class NpzReader
                 throw Keys.Unknown(key, archive.GetEntry("P.npy") is null ? Keys.Minimax : Keys.PlainQp);
             if (members.ContainsKey(key))
                 throw new InvalidDataException($"{key} is given twice.");
-            members[key] = Faults.In(key, () => ReadMember(entry, fileLength, entries));
+            members[key] = Faults.In(key, () => ReadMember(entry, stream.Length, entries));
             entries += members[key].Length;
         }
 

@@ -34,7 +34,7 @@ internal sealed class QpsReader(bool fixedColumns)
         using var lines = new StringReader(text);
         try
         {
-            while (section != "ENDATA" && lines.ReadLine() is { } line)
+            while (lines.ReadLine() is { } line)
             {
                 lineNumber++;
                 ReadLine(line);
@@ -53,17 +53,20 @@ internal sealed class QpsReader(bool fixedColumns)
         string[] words = line.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
         if (words.Length == 0 || line[0] == '*' || (words[0] == "*" && section != "ROWS"))
             return;
+        if (words is [_, ['$', ..], ..] && Sections.Contains(words[0].ToUpperInvariant()))
+            words = words[..1];
         string first = words[0].ToUpperInvariant();
         bool atMargin = !char.IsWhiteSpace(line[0]) || section == "" || words.Length == 1;
         if (atMargin && Unsupported.Contains(first))
             throw new InvalidDataException($"the {first} section is not supported: only continuous variables and linear constraints are.");
 
-        // Free-form data may start at the margin too, even with a set called RHS.
+        // Older files put the quadratic section after a first ENDATA. Free-form data may start at the margin too, even
+        // with a set called RHS.
         if (atMargin && Sections.Contains(first) && (words.Length <= 2 || first == "NAME") && (first != section || words.Length == 1))
             sections.Open(section = first, words[1..]);
         else if (section == "")
             throw new InvalidDataException($"{Faults.Quote(words[0])} is not a section of a QPS file.");
-        else
+        else if (section != "ENDATA")
             sections.Read(section, fixedColumns ? SplitFixed(line) : words);
     }
 

@@ -2,7 +2,7 @@ using MinimaxQP.Formats.Text;
 
 namespace MinimaxQP.Formats.Qps;
 
-/// <summary>The meaning of each section's lines. Of several sets of sides, ranges or bounds, the first is used.</summary>
+/// <summary>The meaning of each section's lines.</summary>
 internal sealed class QpsSections
 {
     private const int Objective = -1, FreeRow = -2;
@@ -17,6 +17,8 @@ internal sealed class QpsSections
     {
         if (section is "OBJSENSE" or "OBJNAME" && arguments.Length > 0)
             Read(section, arguments);
+        if (section == "ENDATA" && objectiveName is not null && rows.GetValueOrDefault(objectiveName) != Objective)
+            throw new InvalidDataException($"OBJNAME is {Faults.Quote(objectiveName)}, but no N row has that name.");
         if (section == "QSECTION" && arguments is [var name] && name != objectiveName)
             throw new InvalidDataException("quadratic constraints are not supported.");
     }
@@ -93,15 +95,15 @@ internal sealed class QpsSections
     private void AddSides(string section, string[] fields)
     {
         int first = fields.Length % 2;
-        bool used = IsFirstSet(section, first == 1 ? fields[0] : "");
+        CheckSet(section, first == 1 ? fields[0] : "");
         for (int i = first; i < fields.Length; i += 2)
         {
             (int row, double value) = (Find(rows, fields[i], "row"), Number(fields[i + 1]));
-            if (used && row == Objective && section == "RHS")
+            if (row == Objective && section == "RHS")
                 Model.Constant = 0 - value;
-            else if (used && row >= 0 && section == "RHS")
+            else if (row >= 0 && section == "RHS")
                 Model.Rows[row].RightHandSide = Once(Model.Rows[row].RightHandSide, value, fields[i]);
-            else if (used && row >= 0)
+            else if (row >= 0)
                 Model.Rows[row].Range = Once(Model.Rows[row].Range, value, fields[i]);
         }
     }
@@ -117,8 +119,7 @@ internal sealed class QpsSections
         int at = fields.Length == 4 || (fields.Length == 3 && !valued && columns.ContainsKey(fields[2])) ? 2 : 1;
         QpsColumn column = Model.Columns[Find(columns, fields[at], "column")];
         double value = valued ? Number(fields[at + 1]) : 0;
-        if (!IsFirstSet("BOUNDS", at == 2 ? fields[1] : ""))
-            return;
+        CheckSet("BOUNDS", at == 2 ? fields[1] : "");
         if (type is not ("UP" or "PL"))
             column.Lower = valued ? value : double.NegativeInfinity;
         if (type is not ("LO" or "MI"))
@@ -138,6 +139,10 @@ internal sealed class QpsSections
         }
     }
 
-    // A line with no set name continues whichever set is in use.
-    private bool IsFirstSet(string section, string name) => name == "" || firstSets.TryAdd(section, name) || firstSets[section] == name;
+    // The format lets a solver pick one of several sets, but a second name is more often a slip. A blank one continues the set.
+    private void CheckSet(string section, string name)
+    {
+        if (name != "" && !firstSets.TryAdd(section, name) && !firstSets[section].Equals(name, StringComparison.OrdinalIgnoreCase))
+            throw new InvalidDataException($"{section} has two sets, {Faults.Quote(firstSets[section])} and {Faults.Quote(name)}; keep one.");
+    }
 }

@@ -7,16 +7,18 @@ internal static class CsvArray
 
     /// <param name="table">The file.</param>
     /// <param name="missing">What an empty cell stands for, or null if a number is needed.</param>
-    /// <param name="besideSemicolons">Whether another file of the problem has semicolons, and so perhaps decimal commas.</param>
-    public static RawArray Read(CsvText table, double? missing, bool besideSemicolons)
+    /// <param name="folder">All the problem's tables, which may show what this one's commas and points mean.</param>
+    public static RawArray Read(CsvText table, double? missing, ICollection<CsvText> folder)
     {
+        RawArray ReadAs(CsvText reading) => ReadCells(reading, missing, () => MarkOf(folder));
+
         // One column of decimal commas looks like two columns of whole numbers.
         if (table.Separator != ',' || !CouldBeDecimalCommas(table))
-            return ReadAs(table, missing);
-        RawArray? column = besideSemicolons ? ReadAs(table with { Separator = ';' }, missing) : null;
+            return ReadAs(table);
+        RawArray? column = folder.Any(other => other.Separator == ';') ? ReadAs(table with { Separator = ';' }) : null;
         try
         {
-            return ReadAs(table, missing) with { Alternative = column, Hint = CommaHint };
+            return ReadAs(table) with { Alternative = column, Hint = CommaHint };
         }
         catch (InvalidDataException fault)
         {
@@ -37,7 +39,28 @@ internal static class CsvArray
         return anyComma;
     }
 
-    private static RawArray ReadAs(CsvText table, double? missing)
+    private static bool? MarkOf(IEnumerable<CsvText> tables)
+    {
+        var mark = new DecimalMark(';');
+        foreach (string cell in tables.SelectMany(Body).SelectMany(row => row.Cells))
+            mark.Observe(cell);
+        return mark.Proved;
+    }
+
+    // Without its index, pandas heads floats with bare column numbers. Where it also wrote a whole number as 1.0, no doubt is left.
+    private static bool HasColumnNumbers(CsvText table)
+    {
+        if (Body(table).Take(2).ToArray() is not [var first, _] || !first.Cells.Select((cell, j) => cell == $"{j}").All(same => same))
+            return false;
+        IEnumerable<string> rest = Body(table).Skip(1).SelectMany(row => row.Cells);
+        if (rest.Any(cell => cell.TrimStart('-').All(char.IsAsciiDigit)))
+            return false;
+        return rest.Any(cell => cell.EndsWith(".0", StringComparison.Ordinal)) || (first.Cells.Length > 1
+            ? throw new InvalidDataException($"line {first.Line} could be numbers or pandas' header; delete it, or write its first number as 0.0.")
+            : false);
+    }
+
+    private static RawArray ReadCells(CsvText table, double? missing, Func<bool?> askNeighbours)
     {
         var mark = new DecimalMark(table.Separator);
         (int rows, int labelled, int indented, int numbered) = (0, 0, 0, 0);
@@ -52,19 +75,19 @@ internal static class CsvArray
         }
 
         if (rows == 0)
-            return table.Rows().Any() ? throw new InvalidDataException("the file holds no numbers.") : RawArray.Flat([]);
+            throw new InvalidDataException("the file holds no numbers; delete it if this member is meant to be absent.");
 
         // pandas and R number the rows under an empty corner; pandas numbers the columns too.
         bool corner = table.Rows().TakeWhile(IsHeading).Any(row => row.Cells[0] == "");
         bool skipFirst = labelled == rows || (indented == rows && missing is null) || (corner && numbered == rows);
-        return Parse(Body(table), skipFirst ? 1 : 0, mark.IsComma(), missing);
+        return Parse(Body(table).Skip(HasColumnNumbers(table) ? 1 : 0), skipFirst ? 1 : 0, mark.IsComma(askNeighbours), missing);
     }
 
     private static RawArray Parse(IEnumerable<CsvRow> body, int firstColumn, bool comma, double? missing)
     {
         List<double> values = [];
         (int rows, int columns) = (0, 0);
-        foreach ((int line, string[] cells) in body)
+        foreach ((int line, string[] cells, _) in body)
         {
             if (rows++ > 0 && cells.Length - firstColumn != columns)
                 throw new InvalidDataException($"line {line} has {cells.Length - firstColumn} numbers, but the lines before it have {columns}.");
@@ -103,11 +126,13 @@ internal static class CsvArray
 
     private static bool IsHeading(CsvRow row) =>
         IsColumnNumbers(row)
-        || (!row.Cells.All(IsMissing) && row.Cells.Count(cell => IsText(cell, 0)) is var words && (words > 1 ? IsText(row.Cells[0], 0) || row.Cells[0] == "" : !row.Cells.Any(cell => DecimalMark.CouldBeNumber(cell))));
+        || (!row.Cells.All(cell => IsMissing(cell) || IsFailedValue(cell)) && row.Cells.Count(cell => IsText(cell, 0)) is var words && (words > 1 ? IsText(row.Cells[0], 0) || row.Cells[0] == "" : !row.Cells.Any(cell => DecimalMark.CouldBeNumber(cell))));
 
     private static bool IsColumnNumbers(CsvRow row) => row.Cells is ["", _, ..] && row.Cells.Skip(1).Select((cell, j) => cell == $"{j}").All(same => same);
 
     private static bool IsText(string cell, double? missing) => cell != "" && !(missing is not null && IsMissing(cell)) && !DecimalMark.CouldBeNumber(cell);
+
+    private static bool IsFailedValue(string cell) => cell is "NA" or "N/A" or "n/a" or ['#', ..];
 
     private static bool IsMissing(string cell) => cell == "" || cell.Equals("null", StringComparison.OrdinalIgnoreCase) || cell == "None";
 }

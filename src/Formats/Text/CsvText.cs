@@ -3,8 +3,8 @@ using nietras.SeparatedValues;
 
 namespace MinimaxQP.Formats.Text;
 
-/// <summary>The cells of one line that has any, without the empty ones at its end.</summary>
-internal readonly record struct CsvRow(int Line, string[] Cells);
+/// <summary>The cells of one line that has any, without the empty ones at its end, which its width still counts.</summary>
+internal readonly record struct CsvRow(int Line, string[] Cells, int Width);
 
 /// <summary>Delimited text, whose separator is found from its last lines, where titles and headers cannot mislead.</summary>
 internal sealed partial record CsvText(string Text, char Separator)
@@ -15,6 +15,10 @@ internal sealed partial record CsvText(string Text, char Separator)
     {
         if (text.Contains('\0', StringComparison.Ordinal))
             throw new InvalidDataException("this is not a text file; save it as CSV.");
+
+        // No cell of ours spans lines, so a lone quotation mark, as in 5" pipe, must not swallow the rest of the file.
+        if (text.Contains('"', StringComparison.Ordinal))
+            text = Line().Replace(text, line => line.ValueSpan.Count('"') % 2 == 0 ? line.Value : line.Value.Replace('"', '″'));
         return Declaration().Match(text) is { Success: true } declared
             ? new(text[declared.Length..], declared.Groups[1].Value[0])
             : new(text, GuessSeparator(text));
@@ -43,7 +47,7 @@ internal sealed partial record CsvText(string Text, char Separator)
         }
         catch (NotSupportedException fault)
         {
-            throw new InvalidDataException("a line is longer than 16 million characters, or a quotation mark is never closed.", fault);
+            throw new InvalidDataException("a line is longer than 16 million characters.", fault);
         }
 
         SepReader.Row row = reader.Current;
@@ -56,7 +60,7 @@ internal sealed partial record CsvText(string Text, char Separator)
         }
 
         // Without a header, Sep 0.18 gives the first row the line number of the second.
-        return new(row.RowIndex == 0 ? 1 : row.LineNumberFrom, [.. cells.Take(cells.FindLastIndex(cell => cell != "") + 1)]);
+        return new(row.RowIndex == 0 ? 1 : row.LineNumberFrom, [.. cells.Take(cells.FindLastIndex(cell => cell != "") + 1)], cells.Count);
     }
 
     private static char GuessSeparator(string text)
@@ -77,6 +81,9 @@ internal sealed partial record CsvText(string Text, char Separator)
 
     [GeneratedRegex("^\"?sep=([,;|\t])\"?", RegexOptions.IgnoreCase)]
     private static partial Regex Declaration();
+
+    [GeneratedRegex("[^\r\n]+")]
+    private static partial Regex Line();
 
     [GeneratedRegex("\"[^\"]*\"")]
     private static partial Regex Quoted();

@@ -5,8 +5,11 @@ namespace MinimaxQP.Formats.Text;
 /// <summary>Learns from all the numbers of a table whether a comma is its decimal mark or groups its thousands.</summary>
 internal sealed partial class DecimalMark(char separator)
 {
-    private bool commaProved, pointProved, pointSeen;
-    private string? commaInDoubt;
+    private bool commaProved, pointProved;
+    private string? commaInDoubt, pointInDoubt;
+
+    /// <summary>Whether the mark is a comma, if the numbers show one mark and only one.</summary>
+    public bool? Proved => commaProved == pointProved ? null : commaProved;
 
     /// <summary>Whether a cell is a number under either mark.</summary>
     public static bool CouldBeNumber(ReadOnlySpan<char> cell) => TryParse(cell, comma: false, out _) || TryParse(cell, comma: true, out _);
@@ -19,21 +22,25 @@ internal sealed partial class DecimalMark(char separator)
         bool withPoint = TryParse(cell, comma: false, out _), withComma = TryParse(cell, comma: true, out _);
         commaProved |= withComma && !withPoint;
         pointProved |= withPoint && !withComma;
-        pointSeen |= withPoint && !hasComma;
         if (withPoint && withComma && hasComma)
             commaInDoubt ??= cell.ToString();
+        else if (withPoint && withComma)
+            pointInDoubt ??= cell.ToString();
     }
 
     /// <summary>Whether the mark is a comma. Call it once every cell has been observed.</summary>
-    public bool IsComma()
+    /// <param name="askNeighbours">What the files beside this one prove, for when it proves nothing itself.</param>
+    public bool IsComma(Func<bool?>? askNeighbours = null)
     {
         if (commaProved && pointProved)
             throw new InvalidDataException("some numbers have a decimal comma and others a decimal point; use one of them.");
-        if (commaProved || pointProved || commaInDoubt is null)
+        if (Proved is not null || (commaInDoubt ?? pointInDoubt) is not { } doubt)
             return commaProved;
-        return separator == ';' && !pointSeen
-            ? true
-            : throw new InvalidDataException($"the comma in {Faults.Quote(commaInDoubt)} could be a decimal mark or group thousands; save the file with decimal points and no grouping.");
+
+        // A point is in doubt only where commas may be decimal marks: beside them, or between semicolons.
+        return askNeighbours?.Invoke() ?? (commaInDoubt is null && separator != ';'
+            ? false
+            : throw new InvalidDataException($"the mark in {Faults.Quote(doubt)} could be a decimal mark or group thousands; save the file with commas between the cells, decimal points and no grouping."));
     }
 
     public static bool TryParse(ReadOnlySpan<char> cell, bool comma, out double value)

@@ -17,13 +17,19 @@ internal static class TextFile
     /// <summary>Numbers are ASCII in every legacy code page, so Latin-1 can misread only titles and names.</summary>
     public static string Decode(ReadOnlyMemory<byte> utf8) => (Utf8.IsValid(utf8.Span) ? Encoding.UTF8 : Encoding.Latin1).GetString(utf8.Span);
 
+    /// <summary>A pipe is read whole, so that its start can be looked at twice.</summary>
+    public static Stream OpenSeekable(string path)
+    {
+        FileStream file = File.OpenRead(path);
+        if (file.CanSeek)
+            return file;
+        using (file)
+            return ReadAll(file);
+    }
+
     public static ReadOnlyMemory<byte> ReadUtf8(Stream stream)
     {
-        long length = stream.CanSeek ? stream.Length : 0;
-        var bytes = new MemoryStream(length <= MostBytes ? (int)length : throw TooLong());
-        var chunk = new byte[Math.Clamp(length, 4096, 1 << 16)];
-        for (int read; (read = stream.Read(chunk)) > 0;)
-            bytes.Write(chunk, 0, bytes.Length + read <= MostBytes ? read : throw TooLong());
+        MemoryStream bytes = ReadAll(stream);
         return ToUtf8(bytes.GetBuffer().AsMemory(0, (int)bytes.Length));
     }
 
@@ -44,6 +50,17 @@ internal static class TextFile
 
         // DOS tools end a file with Ctrl-Z.
         return bytes.TrimEnd((byte)0x1A);
+    }
+
+    private static MemoryStream ReadAll(Stream stream)
+    {
+        long length = stream.CanSeek ? stream.Length : 0;
+        var bytes = new MemoryStream(length <= MostBytes ? (int)length : throw TooLong());
+        var chunk = new byte[Math.Clamp(length, 4096, 1 << 16)];
+        for (int read; (read = stream.Read(chunk)) > 0;)
+            bytes.Write(chunk, 0, bytes.Length + read <= MostBytes ? read : throw TooLong());
+        bytes.Position = 0;
+        return bytes;
     }
 
     private static InvalidDataException TooLong() => new($"a text file may have at most {MostBytes >> 20} MiB; use a folder of .npy files.");

@@ -41,21 +41,24 @@ internal sealed partial class PriceFile(CsvText table, PriceLayout layout, strin
         : DecimalMark.TryParse(Amount(row, column), comma, out double value) && double.IsFinite(value) ? value
         : throw new InvalidDataException($"{Faults.Quote(Cell(row, column))} is not a number.");
 
-    // A header repeats where files were joined, and a lone remark may follow the table.
+    // A header repeats where files were joined, and a remark may follow the table.
     private IEnumerable<CsvRow> Body() => table.Rows().Skip(layout.Header.Length).Where(row =>
-        !Array.Exists(layout.Header, header => header.Cells.SequenceEqual(row.Cells)) && (row.Cells.Length > 1 || DateColumn.LooksLikeDate(row.Cells[0])));
+        !Array.Exists(layout.Header, header => header.Cells.SequenceEqual(row.Cells))
+        && (DateColumn.LooksLikeDate(Cell(row, layout.Date)) || layout.Series.Any(series => Cell(row, series.Close).Any(char.IsAsciiDigit) && Cell(row, series.Volume) != "")));
 
     private List<Quote> ReadRow(CsvRow row, DateColumn dates, bool comma)
     {
         // An unquoted comma in a number would shift every later cell.
         if (row.Cells.Length > layout.Header.Max(header => header.Cells.Length))
             throw new InvalidDataException("there are more cells than the header has; a number may hold an unquoted comma.");
+        if (row.Cells.Length > 1 && row.Width < layout.Header.Max(header => header.Cells.Length))
+            throw new InvalidDataException("there are fewer cells than the header has, so the columns cannot be told apart.");
         DateOnly day = dates.Parse(Cell(row, layout.Date));
         List<Quote> quotes = [];
         foreach (Series series in layout.Series)
         {
             string name = series.Symbol ?? (layout.Symbol >= 0 ? Cell(row, layout.Symbol) : Path.GetFileNameWithoutExtension(path));
-            string symbol = Decoration().Replace(name, "").ToUpperInvariant() is [_, ..] bare ? bare : throw new InvalidDataException("the symbol is missing.");
+            string symbol = string.Concat(Decoration().Replace(name, "").Select(c => char.IsControl(c) ? '?' : c)).ToUpperInvariant() is [_, ..] bare ? bare : throw new InvalidDataException("the symbol is missing.");
             Symbols.Add(symbol);
             if (!options.Includes(day))
                 continue;

@@ -39,7 +39,10 @@ internal sealed partial record PriceLayout(CsvRow[] Header, int Date, int Symbol
         }
 
         string[] names = top[named].Cells;
-        bool IsTickerRow(int i) => i >= 0 && i < top.Length && top[i].Cells is [var first, _, ..] && (first == "" || Classify(first) == Field.Symbol) && !top[i].Cells.Any(DateColumn.LooksLikeDate);
+
+        // A ticker stands over at least a close and a volume, which tells its row from one of units.
+        bool IsTickerRow(int i) => i >= 0 && i < top.Length && top[i].Cells is [var first, _, ..] && (first == "" || Classify(first) == Field.Symbol)
+            && !top[i].Cells.Any(DateColumn.LooksLikeDate) && top[i].Cells.Skip(1).CountBy(cell => cell).All(ticker => ticker.Key == "" || ticker.Value > 1) && top[i].Cells.Length >= names.Length;
         string[]? tickers = IsTickerRow(named + 1) ? top[named + 1].Cells : IsTickerRow(named - 1) && top[named - 1].Cells.Length == names.Length ? top[named - 1].Cells : null;
         int rows = named + (IsTickerRow(named + 1) ? 2 : 1);
         rows += rows < top.Length && top[rows].Cells is [var label] && Classify(label) is Field.Date or Field.Time ? 1 : 0;
@@ -72,9 +75,9 @@ internal sealed partial record PriceLayout(CsvRow[] Header, int Date, int Symbol
 
     private static Field Classify(string name) => string.Concat(name.Where(char.IsLetter)).ToUpperInvariant() switch
     {
-        "DATE" or "DAY" or "TRADEDATE" or "TRADINGDATE" or "DTYYYYMMDD" => Field.Date,
-        "TIME" or "DATETIME" or "TIMESTAMP" => Field.Time,
-        "SYMBOL" or "TICKER" or "NAME" or "STOCK" => Field.Symbol,
+        "DATE" or "TRADEDATE" or "TRADINGDATE" or "DTYYYYMMDD" => Field.Date,
+        "TIME" or "DAY" or "DATETIME" or "TIMESTAMP" => Field.Time,
+        "SYMBOL" or "TICKER" or "TICKERSYMBOL" or "STOCKSYMBOL" or "NAME" or "STOCK" => Field.Symbol,
         "CLOSE" or "CLOSELAST" or "CLOSEPRICE" or "CLOSINGPRICE" => Field.Close,
         "ADJCLOSE" or "ADJUSTEDCLOSE" or "CLOSEADJ" or "ADJUSTED" => Field.AdjustedClose,
         "VOLUME" or "VOL" => Field.Volume,

@@ -9,12 +9,12 @@ public enum SolveStatus
     /// <summary>A minimax point, whose residuals were checked on the caller's data.</summary>
     Optimal,
 
-    /// <summary>No (x, y) satisfies the constraints; see <see cref="Result.Conflict"/>.</summary>
+    /// <summary>No (x, y) satisfies the constraints; see <see cref="SolveResult.Conflict"/>.</summary>
     Infeasible,
 
     /// <summary>
     /// The minimiser can push the value down without end, or leave the maximiser no feasible reply; see
-    /// <see cref="Result.Descent"/>. A local minimax point may still exist.
+    /// <see cref="SolveResult.Descent"/>. A local minimax point may still exist.
     /// </summary>
     Unbounded,
 
@@ -24,12 +24,12 @@ public enum SolveStatus
     /// <summary>The step limit was reached. The result holds the last iterate.</summary>
     StepLimit,
 
-    /// <summary>The time limit was reached. The result holds the last iterate.</summary>
+    /// <summary>The time limit was reached. The result holds the last iterate, or zeros if there was none yet.</summary>
     TimeLimit,
 }
 
 /// <summary>How far an optimal answer is known to hold.</summary>
-public enum Scope
+public enum SolveScope
 {
     /// <summary>A local minimax point. It may be global, but that was not proved.</summary>
     Local,
@@ -39,13 +39,13 @@ public enum Scope
 }
 
 /// <summary>The outcome of a solve. It belongs to the caller, and can be given to a re-solve to fill again.</summary>
-public sealed class Result
+public sealed class SolveResult
 {
     /// <summary>How the solve ended.</summary>
     public SolveStatus Status { get; set; }
 
     /// <summary>For an optimal answer, whether it was proved global; otherwise null.</summary>
-    public Scope? Scope { get; set; }
+    public SolveScope? Scope { get; set; }
 
     /// <summary>The outcome in a sentence, for people.</summary>
     public string Message { get; set; } = "";
@@ -66,7 +66,7 @@ public sealed class Result
     public ConstraintValues Multipliers { get; set; } = new();
 
     /// <summary>The equality rows and the rows with a non-zero multiplier, ascending from 0.</summary>
-    public IList<int> Active { get; } = new List<int>();
+    public List<int> Active { get; set; } = [];
 
     /// <summary>The relative residuals on the caller's data; null if there is no iterate to measure.</summary>
     public Residuals? Residuals { get; set; }

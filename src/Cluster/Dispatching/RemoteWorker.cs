@@ -1,0 +1,43 @@
+using MinimaxQP.Cluster.Wire;
+
+namespace MinimaxQP.Cluster.Dispatching;
+
+/// <summary>What a job needs of a worker.</summary>
+/// <param name="layout">Its problem.</param>
+/// <param name="alone">Whether it must have the worker to itself.</param>
+internal sealed class Claim(Layout layout, bool alone)
+{
+    public double LeastMemory { get; } = layout.LeastMemory;
+
+    public double MostMemory { get; } = layout.MostMemory;
+
+    public bool Alone => alone;
+}
+
+/// <summary>A worker as one client sees it. Its pool's lock guards it.</summary>
+internal sealed class RemoteWorker(IWorker calls)
+{
+    private readonly List<Claim> jobs = [];
+
+    public IWorker Calls => calls;
+
+    /// <summary>Null until it answers, and again once a call to it has failed.</summary>
+    public WorkerInfo? Info { get; set; }
+
+    public long GreetedAt { get; set; }
+
+    /// <summary>Two for each thread, so that the next problem arrives while one is being solved.</summary>
+    public int Slots => 2 * Info?.Threads ?? 0;
+
+    public double Load => (double)jobs.Count / Slots;
+
+    public bool CouldEverTake(Claim claim) => Info?.Memory >= claim.LeastMemory;
+
+    /// <summary>Memory is counted here too, so that a job does not wait on one worker while another stands idle.</summary>
+    public bool CanTakeNow(Claim claim) => CouldEverTake(claim)
+        && (jobs.Count == 0 || (!claim.Alone && !jobs[0].Alone && jobs.Count < Slots && jobs.Sum(job => job.MostMemory) + claim.MostMemory <= Info!.Memory));
+
+    public void Take(Claim claim) => jobs.Add(claim);
+
+    public void Release(Claim claim) => jobs.Remove(claim);
+}
