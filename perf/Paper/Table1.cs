@@ -41,7 +41,7 @@ internal static class Table1
         SolveResult result = null!;
         void SolveCounting() => result = Harness.SolvePlanted(planted, options with { Operations = operations, OnChange = (_, active) => activeSum += active });
 
-        // A large problem is solved only once, on fresh memory; beside its work the tally takes no measurable time.
+        // A short solve is timed again without the tally, which beside a long one takes no measurable time.
         long memory = 0;
         if (row.IsLarge)
         {
@@ -50,7 +50,8 @@ internal static class Table1
         else
         {
             SolveCounting();
-            result = Harness.SolvePlanted(planted, options);
+            if (result.Stats.Seconds < 0.5)
+                result = Harness.SolvePlanted(planted, options);
         }
 
         SolveResult truth = planted.Solution;
