@@ -24,7 +24,9 @@ internal static class ClusterTarget
 
             await using ClusterClient client = await ClusterClient.ConnectAsync(ClusterSettings.Parse($"127.0.0.1:{port}"), default);
             var options = new SolverOptions { Backend = backend, Threads = 2 };
-            Compare(new BatchSolver(options), client.CreateSolver(options), processes);
+
+            // Blocking a thread of the pool here would take a core from the batch in this process.
+            await Task.Factory.StartNew(() => Compare(new BatchSolver(options), client.CreateSolver(options), processes), TaskCreationOptions.LongRunning);
             return true;
         }
         finally
