@@ -19,6 +19,7 @@ Add("kernels", "The managed products beside OpenBLAS's.", _ => Harness.Run<Produ
 Add("table1", "The paper's Table 1.", p => Table1.Run(Rows(p, "1,2,3,4"), p.GetValue(seeds), p.GetValue(backend), p.GetValue(method)));
 Add("figures", "The paper's Figures 1 and 2.", p => Figures.Run(p.GetValue(output)!, p.GetValue(seeds) ?? 20, p.GetValue(backend)));
 Add("floor", "Each back end against the floor, and two threads against one.", p => FloorTargets.Run(Rows(p, "4")));
+Add("methods", "Auto against stepwise, over shapes.", p => MethodTarget.Run(p.GetValue(backend)));
 Add("minimiser", "Row 4 with constraints on x, against plain row 4.", p => MinimiserTarget.Run(p.GetValue(backend)));
 Add("cancel", "How soon a cancelled solve stops.", p => CancelTarget.Run(Rows(p, "5"), p.GetValue(backend)));
 Add("reduced", "Row 4, reduced to a convex QP for DAQP and quadprog.", p => ReducedComparison.Run(Peers(p), p.GetValue(backend)));

@@ -7,7 +7,7 @@ namespace MinimaxQP;
 /// <summary>The library that does the dense arithmetic.</summary>
 public enum Backend
 {
-    /// <summary>The first that is installed of MKL, OpenBLAS and Managed; always Managed for a small problem.</summary>
+    /// <summary>The first that is usable of MKL, OpenBLAS and Managed; always Managed for a small problem.</summary>
     Auto,
 
     /// <summary>Intel MKL.</summary>
@@ -53,7 +53,7 @@ public sealed class BackendInfo
             return new(backend, false, false, reason!);
         string missing = library.MissingRoutines.Any() ? $"; managed code stands in for {string.Join(", ", library.MissingRoutines)}" : "";
         string passedOver = backend != chosen && library is OpenBlasLibrary { MisjudgesProcessor: true }
-            ? "; passed over because it runs SSE kernels on a newer processor (set OPENBLAS_CORETYPE)"
+            ? "; passed over because its kernels are narrower than this processor's vectors (see OPENBLAS_CORETYPE)"
             : PassedOver(backend, chosen);
         return new(backend, true, backend == chosen, $"{library.Version}, from {library.Path}{missing}{passedOver}");
     }

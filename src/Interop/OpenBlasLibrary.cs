@@ -14,6 +14,7 @@ internal sealed unsafe class OpenBlasLibrary(nint handle, string path) : BlasLib
     private const int Sequential = 0, OpenMp = 2;
 
     private static readonly string[] KernelsWithoutAvx = ["Katmai", "Prescott", "Core2", "Nehalem", "Opteron", "Barcelona"];
+    private static readonly string[] KernelsWithoutAvx512 = [.. KernelsWithoutAvx, "Sandybridge", "Haswell", "Zen"];
 
     private readonly delegate* unmanaged<int, void> setThreads = (delegate* unmanaged<int, void>)Export(handle, "openblas_set_num_threads");
     private readonly delegate* unmanaged<int> getThreads = (delegate* unmanaged<int>)Export(handle, "openblas_get_num_threads");
@@ -34,8 +35,9 @@ internal sealed unsafe class OpenBlasLibrary(nint handle, string path) : BlasLib
         set => setThreads(value);
     }
 
-    /// <summary>An old build that does not know the processor falls back to SSE kernels, several times slower.</summary>
-    public bool MisjudgesProcessor => Avx2.IsSupported && Version.Split(' ').Intersect(KernelsWithoutAvx, StringComparer.OrdinalIgnoreCase).Any();
+    /// <summary>Whether its kernels are narrower than the processor's vectors, as in a build older than the processor. That halves its speed.</summary>
+    public bool MisjudgesProcessor =>
+        Avx2.IsSupported && Version.Split(' ').Intersect(Avx512F.IsSupported ? KernelsWithoutAvx512 : KernelsWithoutAvx, StringComparer.OrdinalIgnoreCase).Any();
 
     public static bool Recognises(nint library) =>
         Export(library, "openblas_get_config") != 0 && Export(library, "openblas_set_num_threads") != 0 && Export(library, "openblas_get_num_threads") != 0;

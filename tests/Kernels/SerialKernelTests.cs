@@ -71,7 +71,7 @@ public class SerialKernelTests
     [MemberData(nameof(Backends))]
     public void Gemv(string backend) => ForEachOrder(backend, (kernels, bench, n) =>
     {
-        for (int m = 0; m < 10; m++)
+        for (int m = 0; m < 18; m++)
         {
             Matrix a = bench.Matrix(m, n);
             Vec x = bench.Vector(n), y = bench.Vector(m);

@@ -4,11 +4,13 @@ using MinimaxQP.Memory;
 
 namespace MinimaxQP.Kernels.Managed;
 
-/// <summary>Matrix-vector products, four rows at a time, so that each load of the vector serves four.</summary>
+/// <summary>Matrix-vector products, several rows at a time, so that each load of the vector serves them all.</summary>
 internal static unsafe class MatrixVector<TLanes, TVector>
     where TLanes : struct, ILanes<TVector>
     where TVector : unmanaged
 {
+    private const int LongRow = 128;
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Add(double alpha, in Matrix a, Vec x, Vec y)
     {
@@ -30,7 +32,9 @@ internal static unsafe class MatrixVector<TLanes, TVector>
     public static void AddTransposed(double alpha, in Matrix a, Vec x, Vec y)
     {
         int i = 0;
-        for (double* w = x.Data; i + 4 <= a.Rows; i += 4, w += 4)
+        for (; i + 8 <= a.Rows && a.Columns >= LongRow; i += 8)
+            Axpy8(alpha, a.RowRange(i, 8), x.Data + i, y);
+        for (double* w = x.Data + i; i + 4 <= a.Rows; i += 4, w += 4)
             Axpy4(a.Data + i * a.Stride, a.Stride, alpha * w[0], alpha * w[1], alpha * w[2], alpha * w[3], y.First(a.Columns));
         for (; i < a.Rows; i++)
             VectorLoops<TLanes, TVector>.Axpy(alpha * x.Data[i], a.Row(i), y);
@@ -87,5 +91,27 @@ internal static unsafe class MatrixVector<TLanes, TVector>
             t = TLanes.MultiplyAdd(TLanes.LoadFirst(r2 + j, rest), v2, t);
             TLanes.StoreFirst(TLanes.MultiplyAdd(TLanes.LoadFirst(r3 + j, rest), v3, t), sum + j, rest);
         }
+    }
+
+    // From memory, eight streams keep more lines in flight than four, and halve the traffic in y.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Axpy8(double alpha, in Matrix rows, double* w, Vec y)
+    {
+        long stride = rows.Stride;
+        double* r0 = rows.Data, r1 = r0 + stride, r2 = r1 + stride, r3 = r2 + stride, r4 = r3 + stride, r5 = r4 + stride, r6 = r5 + stride, r7 = r6 + stride, sum = y.Data;
+        TVector v0 = TLanes.Broadcast(alpha * w[0]), v1 = TLanes.Broadcast(alpha * w[1]), v2 = TLanes.Broadcast(alpha * w[2]), v3 = TLanes.Broadcast(alpha * w[3]);
+        TVector v4 = TLanes.Broadcast(alpha * w[4]), v5 = TLanes.Broadcast(alpha * w[5]), v6 = TLanes.Broadcast(alpha * w[6]), v7 = TLanes.Broadcast(alpha * w[7]);
+        int whole = rows.Columns & -TLanes.Count;
+        for (nint j = 0; j < whole; j += TLanes.Count)
+        {
+            TVector first = TLanes.MultiplyAdd(TLanes.Load(r1 + j), v1, TLanes.MultiplyAdd(TLanes.Load(r0 + j), v0, TLanes.Load(sum + j)));
+            TVector second = TLanes.MultiplyAdd(TLanes.Load(r5 + j), v5, TLanes.Multiply(TLanes.Load(r4 + j), v4));
+            first = TLanes.MultiplyAdd(TLanes.Load(r3 + j), v3, TLanes.MultiplyAdd(TLanes.Load(r2 + j), v2, first));
+            second = TLanes.MultiplyAdd(TLanes.Load(r7 + j), v7, TLanes.MultiplyAdd(TLanes.Load(r6 + j), v6, second));
+            TLanes.Store(TLanes.Add(first, second), sum + j);
+        }
+
+        for (int i = 0; i < 8 && whole < rows.Columns; i += 4)
+            Axpy4(r0 + i * stride + whole, stride, alpha * w[i], alpha * w[i + 1], alpha * w[i + 2], alpha * w[i + 3], y.Part(whole, rows.Columns - whole));
     }
 }

@@ -91,6 +91,16 @@ internal static unsafe class RegisterTile<TLanes, TVector>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Prefetch(in Matrix block)
+    {
+        for (int i = 0; i < block.Rows; i++)
+        {
+            for (int j = 0; j < block.Columns; j += 8)
+                Prefetch(block.Data + i * block.Stride + j);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Prefetch(double* address)
     {
         if (Sse.IsSupported)

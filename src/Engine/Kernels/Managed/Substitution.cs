@@ -23,6 +23,8 @@ internal static unsafe class Substitution<TLanes, TVector>
             for (int i = 0; i < order; i += TLanes.TileRows)
             {
                 int height = Math.Min(TLanes.TileRows, order - i);
+                if (first == 0)
+                    RegisterTile<TLanes, TVector>.Prefetch(l.Block(i + height, 0, Math.Min(height, order - i - height), i + height));
                 var tile = new Matrix(strip + i * width, height, width, width);
                 RegisterTile<TLanes, TVector>.Add(-1, l.Block(i, 0, height, i), strip, tile, strip, 0);
                 SolveTile(l.Block(i, i, height, height), strip + i * width);
