@@ -12,7 +12,7 @@ internal readonly record struct Suggestion(int Constraint, int Sign, bool IsMult
 internal sealed class Game(Workspace work)
 {
     // Below these sizes a block has too few rows to repay its fixed costs.
-    private const int FewestBlockVariables = 64, FewestBlockConstraints = 32;
+    private const int FewestBlockVariables = 200, FewestBlockConstraints = 32;
 
     private readonly ProblemData data = work.Data;
     private Subproblem? minimiser, maximiser;

@@ -28,8 +28,7 @@ internal sealed class Stepwise(Subproblem owner)
     // How far the value has fallen in this run. Rounding error can cycle, but then this stops growing.
     private double fall;
 
-    /// <summary>It is stuck if it cycles, or if a row is still violated after the given number have entered.</summary>
-    public Stop Run(int mostRows = int.MaxValue)
+    public Stop Run()
     {
         fall = 0;
         for (int idle = 0; idle <= 10 + owner.Constraints.Members.Length;)
@@ -41,8 +40,6 @@ internal sealed class Stepwise(Subproblem owner)
             if (EnteringRule.Choose(owner) is not { } p)
                 return Stop.Done;
 
-            if (mostRows-- == 0)
-                break;
             double before = fall;
             Stop stop = Enter(p, owner.Constraints.NearerSide(p), owner.Constraints.Violation(p));
             if (stop != Stop.Done)

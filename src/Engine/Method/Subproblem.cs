@@ -47,11 +47,7 @@ internal sealed class Subproblem
     /// <summary>Moves until none of the constraints is violated, by blocks as far as they go.</summary>
     public Stop Solve(bool byBlocks)
     {
-        // In a small problem one block costs as much as several steps, and a few steps may be all that it needs.
-        bool stepsFirst = byBlocks && Work.Options.Method == SolveMethod.Auto && Rows.Width < 200 && Active.Count == 0 && Active.HasM;
-        Stop stop = stepsFirst ? Stepwise.Run(mostRows: 4) : Stop.Stuck;
-        if (stop == Stop.Stuck && byBlocks)
-            stop = Block.Run();
+        Stop stop = byBlocks ? Block.Run() : Stop.Stuck;
         return stop == Stop.Stuck ? Stepwise.Run() : stop;
     }
 
