@@ -1,8 +1,10 @@
 using System.Runtime.InteropServices;
 using MinimaxQP.Interop;
+using MinimaxQP.Factors;
+using MinimaxQP.Input;
 using MinimaxQP.Kernels;
 using MinimaxQP.Memory;
-using MinimaxQP.Method;
+
 using MinimaxQP.Perf.Paper;
 
 namespace MinimaxQP.Perf.Peers;

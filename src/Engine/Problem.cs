@@ -1,4 +1,4 @@
-using MinimaxQP.Method;
+using MinimaxQP.Input;
 
 namespace MinimaxQP;
 

@@ -1,5 +1,6 @@
 using System.Diagnostics;
-using MinimaxQP.Method;
+using MinimaxQP.Input;
+using MinimaxQP.Strategy;
 
 namespace MinimaxQP;
 
@@ -72,9 +73,9 @@ public sealed class ReusableSolver : IDisposable
     {
         ArgumentNullException.ThrowIfNull(activeRows);
         using var turn = new Turn(this);
-        pipeline.Game.Forget();
+        pipeline.Forget();
         foreach (int row in activeRows.Where(row => row >= 0 && row < pipeline.Data.M).Distinct())
-            pipeline.Game.Suggest(row, 1);
+            pipeline.Start.Add(row, 1);
     }
 
     /// <summary>Starts the next solve from the rows and bounds that have multipliers in an earlier result.</summary>
@@ -83,7 +84,7 @@ public sealed class ReusableSolver : IDisposable
         ArgumentNullException.ThrowIfNull(result);
         using var turn = new Turn(this);
         ProblemData data = pipeline.Data;
-        pipeline.Game.Forget();
+        pipeline.Forget();
         Suggest(result.Multipliers.Rows, 0, data.M);
         Suggest(result.Multipliers.X, data.M, data.Nx);
         Suggest(result.Multipliers.Y, data.M + data.Nx, data.Ny);
@@ -126,7 +127,7 @@ public sealed class ReusableSolver : IDisposable
         for (int i = 0; i < Math.Min(count, multipliers.Length); i++)
         {
             if (Math.Abs(multipliers[i]) > 0)
-                pipeline.Game.Suggest(first + i, Math.Sign(multipliers[i]), isMultiplierSign: true);
+                pipeline.Start.Add(first + i, Math.Sign(multipliers[i]), isMultiplierSign: true);
         }
     }
 

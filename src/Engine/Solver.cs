@@ -1,5 +1,6 @@
 using System.Diagnostics;
-using MinimaxQP.Method;
+using MinimaxQP.Checks;
+using MinimaxQP.Strategy;
 
 namespace MinimaxQP;
 
@@ -18,5 +19,22 @@ public static class Solver
         var result = new SolveResult();
         pipeline.Solve(result, started, cancellationToken);
         return result;
+    }
+
+    /// <summary>
+    /// Checks a result against its problem, solving nothing. It is the check that decides a solve's own status, and
+    /// it reads only the problem and the result.
+    /// </summary>
+    /// <param name="problem">The problem.</param>
+    /// <param name="result">The answer that is claimed for it, from any source.</param>
+    /// <param name="options">Its tolerance, back end, threads and memory limit apply.</param>
+    /// <param name="cancellationToken">Cancels the check.</param>
+    /// <exception cref="ArgumentException">The problem or the options are invalid, or the result has another shape.</exception>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    public static CheckReport Check(
+        Problem problem, SolveResult result, SolverOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(result);
+        return Judge.Run(problem, result, options ?? SolverOptions.Default, curvature: true, cancellationToken);
     }
 }

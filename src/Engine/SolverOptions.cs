@@ -18,6 +18,8 @@ public enum SolveMethod
 /// <summary>Settings for a solve. One instance can serve any number of concurrent solves.</summary>
 public sealed record SolverOptions
 {
+    internal const double DefaultTolerance = 1e-9;
+
     internal static readonly SolverOptions Default = new();
 
     /// <summary>The method. <see cref="OnStep"/> and <see cref="ChooseEntering"/> make Auto mean Stepwise.</summary>
@@ -30,7 +32,7 @@ public sealed record SolverOptions
     public int? Threads { get; init; }
 
     /// <summary>The largest relative residual of an optimal answer: above 0, and at most 0.01.</summary>
-    public double Tolerance { get; init; } = 1e-9;
+    public double Tolerance { get; init; } = DefaultTolerance;
 
     /// <summary>When this much time has passed, the solve ends with <see cref="SolveStatus.TimeLimit"/>.</summary>
     public TimeSpan? TimeLimit { get; init; }

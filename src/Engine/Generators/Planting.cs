@@ -1,3 +1,4 @@
+using MinimaxQP.Checks;
 using MinimaxQP.Kernels;
 using MinimaxQP.Memory;
 
@@ -6,7 +7,7 @@ namespace MinimaxQP.Generators;
 /// <summary>Draws a point and its multipliers, and chooses the linear terms and sides that make them the solution.</summary>
 internal static class Planting
 {
-    public static PlantedProblem Plant(ProblemGenerator recipe, RandomBlocks blocks)
+    public static PlantedProblem Plant(ProblemGenerator recipe, RandomBlocks blocks, CancellationToken token)
     {
         (int nx, int ny, int m, int rows) = (recipe.Nx, recipe.Ny, recipe.Rows, recipe.Rows + recipe.XRows);
         ref SeededRandom random = ref blocks.Random;
@@ -60,6 +61,15 @@ internal static class Planting
             Multipliers = new() { Rows = u.Span.ToArray(), X = onBounds, Y = new double[ny] },
             Active = [.. Enumerable.Range(0, rows).Where(row => active[row])],
         };
+
+        // The curvature is right by construction; what rounding can spoil is the residuals.
+        CheckReport report = Judge.Run(problem, solution, SolverOptions.Default, curvature: false, token);
+        if (report.Findings.FirstOrDefault(finding => finding.Outcome == CheckOutcome.Fails) is { } failure)
+        {
+            (solution.Status, solution.Scope) = (SolveStatus.Inaccurate, null);
+            solution.Message = $"The planted point failed the check: {failure.Detail}.";
+        }
+
         return new(problem, solution);
     }
 

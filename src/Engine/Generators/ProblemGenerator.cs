@@ -46,7 +46,7 @@ public sealed record ProblemGenerator(ProblemType Type, int Nx, int Ny, int Rows
         if (fault is not null)
             throw new ArgumentException(fault);
         using var blocks = new RandomBlocks(this, cancellationToken);
-        return Planting.Plant(this, blocks);
+        return Planting.Plant(this, blocks, cancellationToken);
     }
 }
 

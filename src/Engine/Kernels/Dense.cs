@@ -134,11 +134,17 @@ internal sealed class Dense(SerialKernels kernels, int threads) : IPageLoader
     }
 
     /// <inheritdoc cref="Inspection{TLanes, TVector}.RowNorms"/>
-    public void RowNorms(in Matrix a, Vec norms)
+    public void RowNorms(in Matrix a, Vec norms, Vec weights = default)
     {
         Operations?.Add(a.Size + 10.0 * a.Rows);
+        if (a.Size < SharedPass)
+        {
+            vectors.RowNorms(a, norms, weights);
+            return;
+        }
+
         Cut rows = CutPass(a, a.Rows);
-        Run(new RowNormsJob(a, norms, rows), rows.Count);
+        Run(new RowNormsJob(a, weights, norms, rows), rows.Count);
     }
 
     /// <summary>The largest entry of a square matrix and its largest difference from its transpose; NaN if not finite.</summary>
@@ -219,7 +225,7 @@ internal sealed class Dense(SerialKernels kernels, int threads) : IPageLoader
     {
         if (parts > 1 && threads > 1)
         {
-            (team ??= new Team(this)).Run(job, parts);
+            (team ??= new Team(kernels, threads)).Run(job, parts, Watch);
         }
         else
         {

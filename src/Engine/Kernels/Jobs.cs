@@ -76,12 +76,12 @@ internal readonly struct MeasuredProductJob(Matrix a, bool transpose, Vec x, Vec
     }
 }
 
-internal readonly struct RowNormsJob(Matrix a, Vec norms, Cut rows) : IJob
+internal readonly struct RowNormsJob(Matrix a, Vec weights, Vec norms, Cut rows) : IJob
 {
     public void Run(SerialKernels kernels, int part)
     {
         (int start, int count) = rows[part];
-        VectorKernels.Widest.RowNorms(a.RowRange(start, count), norms.Part(start, count));
+        VectorKernels.Widest.RowNorms(a.RowRange(start, count), norms.Part(start, count), weights);
     }
 }
 

@@ -14,25 +14,27 @@ internal interface IJob
 /// wakes its threads for each call; a solve makes thousands of calls that last microseconds.
 /// </summary>
 /// <remarks>The caller takes parts too, so a starved pool slows a solve but never blocks it.</remarks>
-internal sealed unsafe class Team(Dense owner) : IThreadPoolWorkItem
+internal sealed unsafe class Team(SerialKernels kernels, int threads) : IThreadPoolWorkItem
 {
     private static readonly long Linger = Stopwatch.Frequency / 1000;
 
     private delegate*<void*, SerialKernels, int, void> invoke;
     private void* job;
+    private Watch watch;
     private int parts, unclaimed, unfinished, helpers;
     private volatile bool dismissed;
     private Exception? failure;
 
-    public void Run<TJob>(TJob work, int partCount)
+    public void Run<TJob>(TJob work, int partCount, Watch limits)
         where TJob : unmanaged, IJob
     {
         invoke = &Invoke<TJob>;
         job = &work;
+        watch = limits;
         parts = unfinished = partCount;
         dismissed = false;
         Interlocked.Exchange(ref unclaimed, partCount);
-        for (int missing = Math.Min(owner.Threads, partCount) - 1 - Volatile.Read(ref helpers); missing > 0; missing--)
+        for (int missing = Math.Min(threads, partCount) - 1 - Volatile.Read(ref helpers); missing > 0; missing--)
         {
             Interlocked.Increment(ref helpers);
             ThreadPool.UnsafeQueueUserWorkItem(this, preferLocal: false);
@@ -77,8 +79,8 @@ internal sealed unsafe class Team(Dense owner) : IThreadPoolWorkItem
                 continue;
             try
             {
-                if (!owner.Watch.Expired)
-                    invoke(job, owner.Kernels, parts - left);
+                if (!watch.Expired)
+                    invoke(job, kernels, parts - left);
             }
             catch (Exception error)
             {

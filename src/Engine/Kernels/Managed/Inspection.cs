@@ -9,11 +9,17 @@ internal static unsafe class Inspection<TLanes, TVector>
     where TLanes : struct, ILanes<TVector>
     where TVector : unmanaged
 {
+    // Below this a sum of squares may have underflowed.
+    private const double SmallestSquare = 1e-290;
+
     /// <summary>sum += a·x and magnitude += |a|·|x|, or the same with aᵀ. Rows where a non-empty filter is 0 are not read.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void MeasuredProduct(in Matrix a, bool transpose, Vec x, Vec filter, Vec sum, Vec magnitude)
     {
-        for (int i = 0; i < a.Rows; i++)
+        int first = 0;
+        for (; !transpose && filter.Length == 0 && first + 4 <= a.Rows; first += 4)
+            MeasureFourRows(a.RowRange(first, 4), x, sum.Part(first, 4).Data, magnitude.Part(first, 4).Data);
+        for (int i = first; i < a.Rows; i++)
         {
             if (filter.Length > 0 && filter[i] == 0)
                 continue;
@@ -24,14 +30,21 @@ internal static unsafe class Inspection<TLanes, TVector>
         }
     }
 
-    /// <summary>Each row's Euclidean norm: 0 only for a row of zeros, and not finite if an entry is not.</summary>
+    /// <summary>
+    /// Each row's Euclidean norm, after its entries are multiplied by the weights if there are any. It is 0 only for a
+    /// row of zeros, and not finite if an entry is not.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void RowNorms(in Matrix a, Vec norms)
+    public static void RowNorms(in Matrix a, Vec weights, Vec norms)
     {
         for (int i = 0; i < a.Rows; i++)
         {
-            double squares = VectorLoops<TLanes, TVector>.Dot(a.Row(i), a.Row(i));
-            norms[i] = squares > 1e-290 ? Math.Sqrt(squares) : VectorLoops<TLanes, TVector>.MaxAbs(a.Row(i));
+            Vec row = a.Row(i);
+            double squares = weights.Length == 0
+                ? VectorLoops<TLanes, TVector>.Dot(row, row)
+                : VectorLoops<TLanes, TVector>.WeightedSquares(row, weights);
+            bool isZero = squares < SmallestSquare && VectorLoops<TLanes, TVector>.MaxAbs(row) == 0;
+            norms[i] = isZero ? 0 : Math.Sqrt(squares < SmallestSquare ? SmallestSquare : squares);
         }
     }
 
@@ -67,5 +80,41 @@ internal static unsafe class Inspection<TLanes, TVector>
         }
 
         return (TLanes.Largest(largest) + TLanes.Sum(poison), TLanes.Largest(difference) + TLanes.Sum(poison));
+    }
+
+    // Four rows share each load of x, and their sums do not wait for each other.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void MeasureFourRows(in Matrix rows, Vec x, double* sum, double* magnitude)
+    {
+        double* r0 = rows.Data, r1 = r0 + rows.Stride, r2 = r1 + rows.Stride, r3 = r2 + rows.Stride;
+        TVector s0 = default, s1 = default, s2 = default, s3 = default, m0 = default, m1 = default, m2 = default, m3 = default;
+        int j = 0;
+        for (; j <= rows.Columns - TLanes.Count; j += TLanes.Count)
+        {
+            TVector v = TLanes.Load(x.Data + j);
+            Accumulate(TLanes.Multiply(TLanes.Load(r0 + j), v), ref s0, ref m0);
+            Accumulate(TLanes.Multiply(TLanes.Load(r1 + j), v), ref s1, ref m1);
+            Accumulate(TLanes.Multiply(TLanes.Load(r2 + j), v), ref s2, ref m2);
+            Accumulate(TLanes.Multiply(TLanes.Load(r3 + j), v), ref s3, ref m3);
+        }
+
+        if (rows.Columns - j is > 0 and var rest)
+        {
+            TVector v = TLanes.LoadFirst(x.Data + j, rest);
+            Accumulate(TLanes.Multiply(TLanes.LoadFirst(r0 + j, rest), v), ref s0, ref m0);
+            Accumulate(TLanes.Multiply(TLanes.LoadFirst(r1 + j, rest), v), ref s1, ref m1);
+            Accumulate(TLanes.Multiply(TLanes.LoadFirst(r2 + j, rest), v), ref s2, ref m2);
+            Accumulate(TLanes.Multiply(TLanes.LoadFirst(r3 + j, rest), v), ref s3, ref m3);
+        }
+
+        TLanes.AddSums(s0, s1, s2, s3, sum);
+        TLanes.AddSums(m0, m1, m2, m3, magnitude);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Accumulate(TVector term, ref TVector sum, ref TVector magnitude)
+    {
+        sum = TLanes.Add(sum, term);
+        magnitude = TLanes.Add(magnitude, TLanes.Abs(term));
     }
 }

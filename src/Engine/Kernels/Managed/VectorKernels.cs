@@ -30,7 +30,7 @@ internal abstract class VectorKernels
 
     public abstract void MeasuredProduct(in Matrix a, bool transpose, Vec x, Vec filter, Vec sum, Vec magnitude);
 
-    public abstract void RowNorms(in Matrix a, Vec norms);
+    public abstract void RowNorms(in Matrix a, Vec norms, Vec weights = default);
 
     public abstract (double Largest, double Difference) CompareWithMirror(in Matrix a, int firstRow, int rowCount);
 
@@ -55,7 +55,8 @@ internal abstract class VectorKernels
         public override void MeasuredProduct(in Matrix a, bool transpose, Vec x, Vec filter, Vec sum, Vec magnitude) =>
             Inspection<TLanes, TVector>.MeasuredProduct(a, transpose, x, filter, sum, magnitude);
 
-        public override void RowNorms(in Matrix a, Vec norms) => Inspection<TLanes, TVector>.RowNorms(a, norms);
+        public override void RowNorms(in Matrix a, Vec norms, Vec weights = default) =>
+            Inspection<TLanes, TVector>.RowNorms(a, weights, norms);
 
         public override (double Largest, double Difference) CompareWithMirror(in Matrix a, int firstRow, int rowCount) =>
             Inspection<TLanes, TVector>.CompareWithMirror(a, firstRow, rowCount);

@@ -26,6 +26,28 @@ internal static unsafe class VectorLoops<TLanes, TVector>
         return TLanes.Sum(TLanes.Add(even, odd));
     }
 
+    /// <summary>Σ (x·weight)².</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double WeightedSquares(Vec x, Vec weights)
+    {
+        Bounds.Check(0, x.Length, weights.Length);
+        TVector sum = default;
+        int i = 0;
+        for (; i <= x.Length - TLanes.Count; i += TLanes.Count)
+        {
+            TVector term = TLanes.Multiply(TLanes.Load(x.Data + i), TLanes.Load(weights.Data + i));
+            sum = TLanes.MultiplyAdd(term, term, sum);
+        }
+
+        if (x.Length - i is > 0 and var rest)
+        {
+            TVector term = TLanes.Multiply(TLanes.LoadFirst(x.Data + i, rest), TLanes.LoadFirst(weights.Data + i, rest));
+            sum = TLanes.MultiplyAdd(term, term, sum);
+        }
+
+        return TLanes.Sum(sum);
+    }
+
     /// <summary>y += alpha·x.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Axpy(double alpha, Vec x, Vec y)

@@ -36,6 +36,9 @@ internal unsafe interface ILanes<TVector>
 
     static abstract double Sum(TVector value);
 
+    /// <summary>Adds the sum of each vector's lanes to one of four numbers, sharing the shuffles.</summary>
+    static abstract void AddSums(TVector a, TVector b, TVector c, TVector d, double* target);
+
     static abstract double Largest(TVector value);
 
     /// <summary>Transposes a square tile of side <see cref="Count"/>.</summary>

@@ -53,6 +53,14 @@ internal readonly unsafe struct Lanes128 : ILanes<Vector128<double>>
     public static double Sum(Vector128<double> value) => Vector128.Sum(value);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void AddSums(
+        Vector128<double> a, Vector128<double> b, Vector128<double> c, Vector128<double> d, double* target)
+    {
+        (Load(target) + Vector128.Create(Sum(a), Sum(b))).Store(target);
+        (Load(target + 2) + Vector128.Create(Sum(c), Sum(d))).Store(target + 2);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Largest(Vector128<double> value) => double.MaxNative(value[0], value[1]);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -60,6 +60,20 @@ internal readonly unsafe struct Lanes256 : ILanes<Vector256<double>>
     public static double Sum(Vector256<double> value) => Lanes128.Sum(value.GetLower() + value.GetUpper());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void AddSums(
+        Vector256<double> a, Vector256<double> b, Vector256<double> c, Vector256<double> d, double* target)
+    {
+        if (!Avx.IsSupported)
+        {
+            (Load(target) + Vector256.Create(Sum(a), Sum(b), Sum(c), Sum(d))).Store(target);
+            return;
+        }
+
+        Vector256<double> ab = Avx.UnpackLow(a, b) + Avx.UnpackHigh(a, b), cd = Avx.UnpackLow(c, d) + Avx.UnpackHigh(c, d);
+        (Load(target) + (Avx.Permute2x128(ab, cd, 0x20) + Avx.Permute2x128(ab, cd, 0x31))).Store(target);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Largest(Vector256<double> value) => Lanes128.Largest(Lanes128.Max(value.GetLower(), value.GetUpper()));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -60,6 +60,11 @@ internal readonly unsafe struct Lanes512 : ILanes<Vector512<double>>
     public static double Sum(Vector512<double> value) => Lanes256.Sum(value.GetLower() + value.GetUpper());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void AddSums(
+        Vector512<double> a, Vector512<double> b, Vector512<double> c, Vector512<double> d, double* target) => Lanes256.AddSums(
+        a.GetLower() + a.GetUpper(), b.GetLower() + b.GetUpper(), c.GetLower() + c.GetUpper(), d.GetLower() + d.GetUpper(), target);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Largest(Vector512<double> value) => Lanes256.Largest(Lanes256.Max(value.GetLower(), value.GetUpper()));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -1,0 +1,91 @@
+using MinimaxQP.Input;
+using MinimaxQP.Kernels;
+using MinimaxQP.Memory;
+using MinimaxQP.Numerics;
+
+namespace MinimaxQP.Checks;
+
+/// <summary>Judges weights, positive for an upper side, that claim to add the constraints up to 0 ≤ a negative number.</summary>
+internal sealed class ConflictCheck(ProblemData data, Dense dense, Arena arena)
+{
+    /// <summary>Dᵀ·weights, and the sum of the magnitudes of each column's terms.</summary>
+    public readonly Vec Sum = arena.Vector(data.N), Terms = arena.Vector(data.N);
+
+    private readonly Vec row = arena.Vector(data.N);
+
+    /// <summary>What was left of the column that cancelled worst, relative to that column's own terms.</summary>
+    public double LeftOver { get; private set; }
+
+    /// <summary>The weighted sides, and the sum of their magnitudes; infinite if a weight names a missing side.</summary>
+    public static (double Sum, double Terms) AddSides(ProblemData data, Vec weights)
+    {
+        double sum = 0, terms = 0;
+        for (int constraint = 0; constraint < weights.Length; constraint++)
+        {
+            double weight = weights[constraint], term = weight == 0 ? 0 : weight * data.Side(constraint, weight);
+            sum += term;
+            terms += Math.Abs(term);
+        }
+
+        return (sum, terms);
+    }
+
+    /// <summary>Whether a sum is negative by more than its rounding, and than what imperfect cancellation could add.</summary>
+    public static bool IsClearlyNegative(double sum, double terms, double leftOver) =>
+        sum < -(Tolerances.ClearOfRounding + 10 * leftOver) * terms;
+
+    /// <summary>The column of a sum that is largest beside its own terms, from the given one on.</summary>
+    public static (double LeftOver, int Column) WorstColumn(Vec sum, Vec terms, int first = 0)
+    {
+        (double worst, int column) = (0, first);
+        for (int j = first; j < sum.Length && !double.IsNaN(worst); j++)
+        {
+            double leftOver = sum[j] == 0 ? 0 : Math.Abs(sum[j]) / terms[j];
+            if (!(leftOver <= worst))
+                (worst, column) = (leftOver, j);
+        }
+
+        return (worst, column);
+    }
+
+    /// <summary>Returns null if the weights are a conflict.</summary>
+    public Fault? Judge(Vec weights)
+    {
+        if (Combine(weights, firstColumn: 0) is { } column)
+            return new(FaultKind.ColumnRemains, column, LeftOver);
+        (double bound, double terms) = AddSides(data, weights);
+        bool isNegative = IsClearlyNegative(bound, terms, LeftOver)
+            && bound < -(Tolerances.SumRounding + LeftOver) * SidesWithinReach(weights);
+        return isNegative ? null : new(FaultKind.BoundNotNegative, 0, bound);
+    }
+
+    /// <summary>Adds up the weighted constraints. Returns a column, from the given one on, that does not cancel.</summary>
+    public int? Combine(Vec weights, int firstColumn)
+    {
+        Sum.Clear();
+        Terms.Clear();
+        data.Blocks.AddConstraints(dense, data.Nx, weights, Sum, Terms);
+        (LeftOver, int column) = WorstColumn(Sum, Terms, firstColumn);
+        return LeftOver <= Tolerances.Certificate ? null : column;
+    }
+
+    // A weight is known only as well as the columns that it is in can tell. One that is rounding noise beside them
+    // cancels whatever its value, yet with a side of 1e9 it can decide the sign of the sum.
+    private double SidesWithinReach(Vec weights)
+    {
+        double total = 0;
+        for (int constraint = 0; constraint < weights.Length; constraint++)
+        {
+            double side = weights[constraint] == 0 ? 0 : Math.Abs(data.Side(constraint, weights[constraint]));
+            if (side == 0 || data.IsEmptyRow(constraint))
+                continue;
+            data.CopyRow(constraint, row);
+            double reach = double.PositiveInfinity;
+            for (int j = 0; j < row.Length; j++)
+                reach = row[j] == 0 ? reach : Math.Min(reach, Terms[j] / Math.Abs(row[j]));
+            total += reach * side;
+        }
+
+        return total;
+    }
+}

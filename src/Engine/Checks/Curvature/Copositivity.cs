@@ -1,0 +1,113 @@
+using MinimaxQP.Numerics;
+using static MinimaxQP.Checks.Curvature.Arrays;
+
+namespace MinimaxQP.Checks.Curvature;
+
+/// <summary>Looks for a direction of negative curvature in a cone: a subspace, and some half-spaces normal·w ≥ 0.</summary>
+/// <remarks>
+/// The directions that are free both ways are eliminated first. On what is left, the least curvature is reached inside
+/// some face of the cone, where it is that face's least eigenvalue. So trying every face decides.
+/// </remarks>
+internal sealed class Copositivity(Func<double[], double[]> hessian, Budget budget)
+{
+    private double[][] form = [], walls = [];
+
+    /// <summary>Returns such a direction, or null if there is none or the budget ran out. The subspace is consumed.</summary>
+    public double[]? FindDescent(Subspace space, IReadOnlyList<double[]> normals)
+    {
+        List<double[]> signed = [.. normals.Select(normal => space.Cut(normal)).OfType<double[]>()];
+        List<Direction> kept = [.. signed.Select(Bend)], free = [.. space.Basis.Select(Bend)];
+        Eliminate(free, kept);
+        if (FindDescentAmongFlat(free) is { } both)
+            return both;
+
+        // A flat direction matters only if it bends a signed one.
+        kept.AddRange([.. free.Where(flat => kept.Any(other => IsCoupled(flat, other)))]);
+        kept = [.. kept.Select(direction => direction.Normalised())];
+        form = [.. kept.Select(left => kept.Select(right => Dot(left.Vector, right.Image)).ToArray())];
+        walls = [.. normals.Select(normal => kept.Select(direction => Dot(normal, direction.Vector)).ToArray())];
+        return Search(new Subspace(kept.Count), 0) is { } weights
+            ? Combine(weights, [.. kept.Select(direction => direction.Vector)], kept[0].Vector.Length)
+            : null;
+    }
+
+    private static bool IsCoupled(Direction a, Direction b) =>
+        Math.Abs(Dot(a.Vector, b.Image)) > Tolerances.FlatCurvature * Norm(a.Vector) * Norm(b.Vector);
+
+    // With no curvature of their own left, two coupled directions make a saddle.
+    private static double[]? FindDescentAmongFlat(List<Direction> flat)
+    {
+        for (int i = 0; i < flat.Count; i++)
+        {
+            if (flat[i].Curvature < -Tolerances.FlatCurvature)
+                return flat[i].Vector;
+            for (int j = 0; j < i; j++)
+            {
+                if (!IsCoupled(flat[i], flat[j]))
+                    continue;
+                Direction sum = flat[i].Normalised();
+                sum.Add(-Math.Sign(Dot(flat[i].Vector, flat[j].Image)), flat[j].Normalised());
+                if (sum.Curvature < -Tolerances.FlatCurvature)
+                    return sum.Vector;
+            }
+        }
+
+        return null;
+    }
+
+    private Direction Bend(double[] vector) => new(vector, hessian(vector));
+
+    // Cholesky's elimination, on the directions themselves: the most curved one goes, and the rest become conjugate to it.
+    private void Eliminate(List<Direction> free, List<Direction> kept)
+    {
+        while (free.MaxBy(direction => direction.Curvature) is { Curvature: > Tolerances.FlatCurvature } pivot)
+        {
+            budget.Spend(0);
+            free.Remove(pivot);
+            double curvature = Dot(pivot.Vector, pivot.Image);
+            foreach (Direction other in free.Concat(kept))
+                other.Add(-Dot(other.Vector, pivot.Image) / curvature, pivot);
+        }
+    }
+
+    private double[]? Search(Subspace face, int firstWall)
+    {
+        if (face.Dimension == 0 || !budget.Spend(20.0 * face.Dimension * form.Length * form.Length))
+            return null;
+        double[][] onFace = [.. face.Basis.Select(vector => Multiply(face.Basis, Multiply(form, vector)))];
+        (double least, double[] coordinates) = LeastEigenpair(onFace);
+        if (least >= -Tolerances.FlatCurvature)
+            return null;
+        double[] direction = Combine(coordinates, face.Basis, form.Length), rates = Multiply(walls, direction);
+        if (rates.All(rate => rate >= -Tolerances.Dependent))
+            return direction;
+        if (rates.All(rate => rate <= Tolerances.Dependent))
+            return Scaled(-1, direction);
+        for (int wall = firstWall; wall < walls.Length; wall++)
+        {
+            Subspace smaller = face.Copy();
+            if (smaller.Cut(walls[wall], size: 1) is not null && Search(smaller, wall + 1) is { } found)
+                return found;
+        }
+
+        return null;
+    }
+
+    /// <summary>A direction, and the Hessian times it.</summary>
+    private sealed class Direction(double[] vector, double[] image)
+    {
+        public double[] Vector => vector;
+
+        public double[] Image => image;
+
+        public double Curvature => Dot(vector, image) / Dot(vector, vector);
+
+        public Direction Normalised() => new(Scaled(1 / Norm(vector), vector), Scaled(1 / Norm(vector), image));
+
+        public void Add(double alpha, Direction other)
+        {
+            Axpy(alpha, other.Vector, vector);
+            Axpy(alpha, other.Image, image);
+        }
+    }
+}

@@ -1,0 +1,73 @@
+using MinimaxQP.Input;
+using static MinimaxQP.Checks.Curvature.Arrays;
+
+namespace MinimaxQP.Checks.Curvature;
+
+/// <summary>
+/// The problem near a stationary point, in the variables' own units. A move w = (d, v, μ) changes x, y and the forces
+/// of the maximiser's contacts. While y stays stationary, the bound on the value curves as ½dᵀG11·d − μᵀA·d − ½vᵀG22·v.
+/// </summary>
+internal sealed class Neighbourhood
+{
+    public readonly Contact[] Rows, Walls;
+
+    private readonly int nx, n;
+    private readonly double[][] g;
+
+    public Neighbourhood(ProblemData data, IEnumerable<Contact> contacts, Vec scratch)
+    {
+        (nx, n) = (data.Nx, data.N);
+        ILookup<bool, Contact> byPlayer = contacts.ToLookup(contact => data.InvolvesY(contact.Constraint));
+        (Rows, Walls) = ([.. byPlayer[true]], [.. byPlayer[false]]);
+        Vec units = data.Units.OfVariables;
+        g = new double[n][];
+        for (int i = 0; i < n; i++)
+        {
+            g[i] = new double[n];
+            data.CopyHessianRow(i, scratch);
+            for (int j = 0; j < n; j++)
+                g[i][j] = units[i] * scratch[j] * units[j];
+        }
+    }
+
+    public int Length => n + Rows.Length;
+
+    /// <summary>The moves that keep y stationary, and x on the minimiser's equalities.</summary>
+    public Subspace Moves(Budget budget)
+    {
+        var moves = new Subspace(Length);
+        foreach (Contact wall in Walls.Where(wall => wall.IsTwoSided))
+            moves.Cut(Inward(wall));
+        for (int j = nx; j < n; j++)
+        {
+            budget.Spend(0);
+            moves.Cut([.. g[j], .. Rows.Select(row => -row.Normal[j])]);
+        }
+
+        return moves;
+    }
+
+    /// <summary>The normal, among moves, of the half-space that a minimiser's contact allows.</summary>
+    public double[] Inward(Contact wall) => [.. Scaled(-1, wall.Normal), .. new double[Rows.Length]];
+
+    /// <summary>The same for a force that is 0, and may only grow.</summary>
+    public double[] Growing(int row) => UnitVector(Length, n + row);
+
+    /// <summary>Aᵀ·forces: how far they lower the slope of the value in x.</summary>
+    public double[] PullOnX(double[] forces) => Combine(forces, [.. Rows.Select(row => row.Normal)], n)[..nx];
+
+    public double[] Bend(double[] move)
+    {
+        var image = new double[Length];
+        ReadOnlySpan<double> d = move.AsSpan(0, nx), v = move.AsSpan(nx, n - nx);
+        for (int i = 0; i < n; i++)
+            image[i] = i < nx ? Dot(d, g[i]) : -Dot(v, g[i].AsSpan(nx));
+        for (int k = 0; k < Rows.Length; k++)
+        {
+            image[n + k] = -Dot(d, Rows[k].Normal);
+            Axpy(-move[n + k], Rows[k].Normal.AsSpan(0, nx), image);
+        }
+
+        return image;
+    }
+}

@@ -1,0 +1,152 @@
+using MinimaxQP.Checks.Curvature;
+using MinimaxQP.Input;
+using MinimaxQP.Kernels;
+using MinimaxQP.Memory;
+using static System.FormattableString;
+
+namespace MinimaxQP.Checks;
+
+/// <summary>Puts each claim of a finished result to the checks, and says in words what they found.</summary>
+internal sealed class Judge
+{
+    private readonly List<CheckFinding> findings = [];
+    private readonly ProblemData data;
+    private readonly Dense dense;
+    private readonly Arena arena;
+    private readonly double tolerance;
+
+    private Judge(ProblemData data, Dense dense, Arena arena, double tolerance) =>
+        (this.data, this.dense, this.arena, this.tolerance) = (data, dense, arena, tolerance);
+
+    /// <param name="problem">The caller's problem.</param>
+    /// <param name="result">The claims.</param>
+    /// <param name="options">The tolerance, the back end and the limits on threads and memory.</param>
+    /// <param name="curvature">Whether to test the second-order condition, which costs a factorisation.</param>
+    /// <param name="token">Cancels the check.</param>
+    public static CheckReport Run(
+        Problem problem, SolveResult result, SolverOptions options, bool curvature, CancellationToken token)
+    {
+        using var bench = new Bench(problem, options);
+        ResultShape.Check(result, bench.Data.Size);
+        bench.Dense.Begin(new Watch(0, null, token));
+        try
+        {
+            token.ThrowIfCancellationRequested();
+            bench.Data.CheckMatrices(bench.Dense);
+            var judge = new Judge(bench.Data, bench.Dense, bench.Arena, options.Tolerance);
+            judge.Hear(result, curvature);
+            return new CheckReport(judge.findings);
+        }
+        finally
+        {
+            bench.Dense.End();
+        }
+    }
+
+    private void Hear(SolveResult result, bool curvature)
+    {
+        if (result.Status == SolveStatus.Optimal)
+            HearOptimal(result, curvature);
+        else if (result.Status == SolveStatus.Infeasible)
+            HearConflict(result.Conflict);
+        else if (result.Status == SolveStatus.Unbounded)
+            HearDescent(result);
+        else
+            Add("status", false, "only optimal, infeasible and unbounded claim something that can be checked");
+    }
+
+    private void HearOptimal(SolveResult result, bool curvature)
+    {
+        var check = new KktCheck(data, dense, arena);
+        Vec u = Stack(result.Multipliers);
+        check.Measure(Stack(result.X, result.Y), u);
+        (Residuals residuals, (int primal, int dual, int complementarity)) = (check.Residuals, check.Places);
+        AddResidual("primal", residuals.Primal, "every constraint holds", $"{data.Name(primal)} is broken");
+        AddResidual("dual", residuals.Dual, "the point is stationary", $"the gradient in {data.VariableName(dual)} is not 0");
+        AddResidual(
+            "complementarity",
+            residuals.Complementarity,
+            "each multiplier is on a side that is held",
+            $"{data.Name(complementarity)} is not at the side that its multiplier's sign names");
+
+        bool sameValue = Math.Abs(result.Objective - check.Objective ?? double.NaN) <= tolerance * check.ObjectiveTerms();
+        string stated = sameValue ? "" : Invariant($", not {(object?)result.Objective ?? "null"}");
+        Add("objective", sameValue, Invariant($"f(x, y) is {check.Objective}{stated}"));
+        if (!(check.Worst <= tolerance))
+            Skip("curvature", "the point is not stationary");
+        else if (curvature)
+            HearCurvature(check, u);
+        Skip("scope", "whether the point is global is not tested");
+    }
+
+    private void HearCurvature(KktCheck check, Vec u)
+    {
+        if (!Convexity.IsSemidefinite(-1, data.G22, dense, arena))
+        {
+            Add("curvature", false, "the maximiser's own problem is not concave");
+            return;
+        }
+
+        if (!data.HasCoupledRows && Convexity.IsSemidefinite(1, data.G11, dense, arena))
+        {
+            Add("curvature", true, "the problem is convex in x and concave in y");
+            return;
+        }
+
+        (WayDown? way, bool isDecided) = SecondOrderCheck.Judge(data, check, u, dense.Watch);
+        if (way is not null)
+            Add("curvature", false, "the point is stationary, but the minimiser has a way down from it");
+        else if (isDecided)
+            Add("curvature", true, "the value rises, or stays, in every direction that the minimiser may take");
+        else
+            Skip("curvature", "too many variables or touching constraints to decide it");
+    }
+
+    private void HearConflict(ConstraintValues? conflict)
+    {
+        if (conflict is null)
+            Add("conflict", false, "the result has none");
+        else
+            Add("conflict", new ConflictCheck(data, dense, arena).Judge(Stack(conflict)), "it adds up to 0 ≤ a negative number");
+    }
+
+    private void HearDescent(SolveResult result)
+    {
+        if (result.Descent is not { } descent)
+        {
+            Add("descent", false, "the result has none");
+            return;
+        }
+
+        Fault? fault = new DescentCheck(data, dense, arena)
+            .Judge(Stack(result.X), Stack(result.Multipliers), Stack(descent.X), Stack(descent.Multipliers));
+        Add("descent", fault, "the value falls without end along it");
+    }
+
+    private void AddResidual(string claim, double residual, string met, string broken) => Add(
+        claim,
+        residual <= tolerance,
+        Invariant($"{(residual <= tolerance ? met : broken)} (residual {residual:0.#e+0})"));
+
+    private void Add(string claim, Fault? fault, string met) => Add(claim, fault is null, fault?.Describe(data) ?? met);
+
+    private void Add(string claim, bool holds, string detail) =>
+        findings.Add(new(claim, holds ? CheckOutcome.Holds : CheckOutcome.Fails, detail));
+
+    private void Skip(string claim, string reason) => findings.Add(new(claim, CheckOutcome.NotTested, reason));
+
+    private Vec Stack(ConstraintValues values) => Stack(values.Rows, values.X, values.Y);
+
+    private Vec Stack(params double[][] parts)
+    {
+        Vec stacked = arena.Vector(parts.Sum(part => part.Length));
+        int start = 0;
+        foreach (double[] part in parts)
+        {
+            part.CopyTo(stacked.Span[start..]);
+            start += part.Length;
+        }
+
+        return stacked;
+    }
+}

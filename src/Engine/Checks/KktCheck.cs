@@ -1,0 +1,171 @@
+using MinimaxQP.Input;
+using MinimaxQP.Kernels;
+using MinimaxQP.Memory;
+using MinimaxQP.Numerics;
+
+namespace MinimaxQP.Checks;
+
+/// <summary>
+/// The first-order conditions: measures a point z and its multipliers u on the caller's data. Each entry of the gradient
+/// and each constraint is judged against its own terms.
+/// </summary>
+internal sealed class KktCheck
+{
+    /// <summary>Gz + c + Dᵀu, and the sum of the magnitudes of each entry's terms.</summary>
+    public readonly Vec Gradient, GradientTerms;
+
+    /// <summary>Each constraint's left-hand side, and the sum of the magnitudes of its terms.</summary>
+    public readonly Vec Activity, Terms;
+
+    private readonly ProblemData data;
+    private readonly Dense dense;
+    private readonly Arena arena;
+    private readonly Slice<int> outside;
+    private FarOrigin? farOrigin;
+    private NoiseScale? scale;
+    private Vec z, u;
+    private bool hasScale;
+
+    public KktCheck(ProblemData data, Dense dense, Arena arena)
+    {
+        (this.data, this.dense, this.arena) = (data, dense, arena);
+        Gradient = arena.Vector(data.N);
+        GradientTerms = arena.Vector(data.N);
+        Activity = arena.Vector(data.ConstraintCount);
+        Terms = arena.Vector(data.ConstraintCount);
+        outside = arena.Take<int>(data.ConstraintCount);
+    }
+
+    public double Objective { get; private set; }
+
+    /// <summary>Whether a narrow box shows that most of the terms cancel.</summary>
+    public bool HasFarOrigin { get; private set; }
+
+    public Residuals Residuals { get; private set; }
+
+    /// <summary>The constraint, the variable and the constraint at which the three residuals were found.</summary>
+    public (int Primal, int Dual, int Complementarity) Places { get; private set; }
+
+    /// <summary>The largest residual; NaN if any is.</summary>
+    public double Worst => Math.Max(Residuals.Primal, Math.Max(Residuals.Dual, Residuals.Complementarity));
+
+    /// <summary>The typical sizes of this candidate. Most candidates are judged without them.</summary>
+    public NoiseScale Scale
+    {
+        get
+        {
+            scale ??= new NoiseScale(data, arena);
+            if (!hasScale)
+                scale.Measure(z, u, GradientTerms);
+            hasScale = true;
+            return scale;
+        }
+    }
+
+    /// <summary>The other members describe this candidate, for as long as its vectors do not change.</summary>
+    public void Measure(Vec point, Vec multipliers)
+    {
+        (z, u, hasScale) = (point, multipliers, false);
+        SumGradient();
+        data.Blocks.MeasureConstraints(dense, data.Nx, z, Activity, Terms);
+        HasFarOrigin = FarOrigin.IsShownBy(data, Terms);
+        if (HasFarOrigin)
+            (farOrigin ??= new FarOrigin(data, dense, arena)).Measure(z, u);
+
+        Largest primal = default, dual = default, complementarity = default;
+        for (int j = 0; j < data.N; j++)
+        {
+            // Most entries are no worse than the worst so far, and need no division.
+            if (HasFarOrigin || !(Math.Abs(Gradient[j]) <= dual.Value * GradientTerms[j]))
+                dual.Offer(GradientError(j), j);
+        }
+
+        foreach (int constraint in outside.First(Elementwise.ListOutside(Activity, data.Lower, data.Upper, outside)).Span)
+            primal.Offer(Relative(constraint, Violation(constraint)), constraint);
+        ReadOnlySpan<double> pushes = u.Span;
+        for (int constraint = 0; constraint < pushes.Length; constraint++)
+        {
+            if (pushes[constraint] != 0)
+                complementarity.Offer(Relative(constraint, Math.Abs(Gap(constraint))), constraint);
+        }
+
+        Residuals = new(primal.Value, dual.Value, complementarity.Value);
+        Places = (primal.Place, dual.Place, complementarity.Place);
+    }
+
+    /// <summary>The size of the objective's terms, which is the scale of its rounding error.</summary>
+    public double ObjectiveTerms()
+    {
+        double terms = Math.Abs(data.Constant);
+        for (int j = 0; j < data.N; j++)
+            terms += Math.Abs(z[j]) * GradientTerms[j];
+        return terms;
+    }
+
+    public double Violation(int constraint) => data.Violation(constraint, Activity[constraint]);
+
+    /// <summary>The distance of a constraint with a multiplier from the side that the multiplier names.</summary>
+    public double Gap(int constraint) => Activity[constraint] - data.SideOf(constraint, u[constraint]);
+
+    /// <summary>An entry of the gradient, relative to its terms.</summary>
+    public double GradientError(int variable)
+    {
+        double error = Math.Abs(Gradient[variable]), terms = GradientTerms[variable];
+        if (HasFarOrigin)
+            terms = farOrigin!.OfGradient(variable, terms);
+        if (error <= Tolerances.SumRounding * terms)
+            return error == 0 ? 0 : error / terms;
+        return error / (terms + Floor(data.Units.Reciprocals[variable] * Scale.OfForces));
+    }
+
+    /// <summary>What the error of a constraint is relative to.</summary>
+    public double Size(int constraint) => data.IsEmptyRow(constraint)
+        ? Tolerances.EmptyRow / SolverOptions.DefaultTolerance
+        : OwnSize(constraint) + Floor(data.Units.Norms[constraint] * Scale.OfPoint);
+
+    /// <summary>Whether a constraint is at a side (+1 for the upper), as far as rounding lets one tell.</summary>
+    public bool Touches(int constraint, int side)
+    {
+        double room = side * (data.Side(constraint, side) - Activity[constraint]);
+        return room <= Tolerances.Touching * (Terms[constraint] + data.Units.Norms[constraint] * Scale.OfPoint);
+    }
+
+    /// <summary>Whether a constraint's multiplier is more than rounding error.</summary>
+    public bool Pushes(int constraint) =>
+        Math.Abs(u[constraint]) * data.Units.Norms[constraint] > Tolerances.Touching * Scale.OfForces;
+
+    // The cap keeps every error within the tolerance of 1 + its terms, which is what other checkers ask.
+    private static double Floor(double typical) => Math.Min(1, Tolerances.NoiseFloor * typical);
+
+    private double OwnSize(int constraint) =>
+        HasFarOrigin ? farOrigin!.OfConstraint(constraint, Terms[constraint]) : Terms[constraint];
+
+    private double Relative(int constraint, double error)
+    {
+        double own = OwnSize(constraint);
+        return error == 0 ? 0 : error / (error <= Tolerances.SumRounding * own ? own : Size(constraint));
+    }
+
+    private void SumGradient()
+    {
+        Gradient.Clear();
+        GradientTerms.Clear();
+        data.Blocks.AddHessian(dense, data.Nx, z, Gradient, GradientTerms);
+        Objective = dense.Dot(z, Gradient) / 2 + dense.Dot(z, data.C) + data.Constant;
+        Elementwise.AddMeasured(data.C, Gradient, GradientTerms);
+        data.Blocks.AddConstraints(dense, data.Nx, u, Gradient, GradientTerms);
+    }
+
+    /// <summary>A running maximum that keeps a NaN.</summary>
+    private struct Largest
+    {
+        public double Value;
+        public int Place;
+
+        public void Offer(double value, int place)
+        {
+            if (!(value <= Value) && !double.IsNaN(Value))
+                (Value, Place) = (value, place);
+        }
+    }
+}

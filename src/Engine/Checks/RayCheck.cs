@@ -1,0 +1,47 @@
+using MinimaxQP.Input;
+using MinimaxQP.Kernels;
+using MinimaxQP.Memory;
+using MinimaxQP.Numerics;
+
+namespace MinimaxQP.Checks;
+
+/// <summary>Whether one player's constraints allow a point, or a ray. Vectors have entries for both players.</summary>
+internal sealed class RayCheck(ProblemData data, Dense dense, Arena arena)
+{
+    /// <summary>Each constraint's left-hand side at the vector last given, and the size of its terms.</summary>
+    public readonly Vec Activity = arena.Vector(data.ConstraintCount), Terms = arena.Vector(data.ConstraintCount);
+
+    /// <summary>Returns null if the ray never breaks one of the player's constraints.</summary>
+    public Fault? JudgeRay(Vec direction, bool ofMaximiser)
+    {
+        Multiply(direction);
+        for (int constraint = 0; constraint < data.ConstraintCount; constraint++)
+        {
+            double rate = Activity[constraint];
+            bool moves = !(Math.Abs(rate) <= Tolerances.Certificate * Terms[constraint]);
+            if (moves && data.InvolvesY(constraint) == ofMaximiser && double.IsFinite(data.Side(constraint, rate)))
+                return new(FaultKind.Leaves, constraint);
+        }
+
+        return null;
+    }
+
+    /// <summary>Returns null if x meets the minimiser's constraints.</summary>
+    public Fault? JudgeX(Vec point)
+    {
+        Multiply(point);
+        for (int constraint = 0; constraint < data.M + data.Nx; constraint++)
+        {
+            if (data.InvolvesY(constraint) || !data.Limits(constraint))
+                continue;
+            double violation = data.Violation(constraint, Activity[constraint]);
+            double size = Math.Min(Terms[constraint], data.Units.Norms[constraint] / Tolerances.NoiseFloor);
+            if (!(violation <= Tolerances.Certificate * size + Tolerances.ClearOfRounding * Terms[constraint]))
+                return new(FaultKind.StartsOutside, constraint, violation);
+        }
+
+        return null;
+    }
+
+    private void Multiply(Vec vector) => data.Blocks.MeasureConstraints(dense, data.Nx, vector, Activity, Terms);
+}

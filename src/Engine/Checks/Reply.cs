@@ -1,0 +1,74 @@
+using MinimaxQP.Input;
+using MinimaxQP.Kernels;
+using MinimaxQP.Memory;
+using MinimaxQP.Numerics;
+
+namespace MinimaxQP.Checks;
+
+/// <summary>The y that maximises ½yᵀG22·y + pullᵀy, from a factor of the check's own.</summary>
+internal sealed class Reply(ProblemData data, Dense dense, Arena arena)
+{
+    private const int MostPasses = 30;
+
+    private readonly Vec residual = arena.Vector(data.Ny), correction = arena.Vector(data.Ny);
+    private ShiftedFactor? factor;
+    private bool isConcave;
+
+    /// <summary>Returns null, or why the maximum is infinite.</summary>
+    /// <param name="pull">The linear term.</param>
+    /// <param name="terms">The size of each of its entries' terms.</param>
+    /// <param name="y">Gets the maximiser.</param>
+    public Fault? Find(Vec pull, Vec terms, Vec y)
+    {
+        if (data.Ny == 0)
+            return null;
+        if (factor is null)
+        {
+            var fresh = new ShiftedFactor(dense, arena, data.Ny);
+            isConcave = fresh.Factor(-1, data.G22, ShiftedFactor.Rounding(data.Ny)) is null;
+            factor = fresh;
+        }
+
+        if (!isConcave)
+            return new(FaultKind.NotConcave);
+        Refine(factor, pull, y);
+        return factor.IsDefinite ? null : FindFlatPull(terms);
+    }
+
+    private void Refine(ShiftedFactor shifted, Vec pull, Vec y)
+    {
+        Vec units = data.Units.OfVariables.From(data.Nx);
+        y.Clear();
+        pull.CopyTo(residual);
+        for (int pass = 0; pass < MostPasses; pass++)
+        {
+            double before = Elementwise.MaxAbsProduct(residual, units);
+            for (int j = 0; j < data.Ny; j++)
+                correction[j] = IsLinear(j) ? 0 : residual[j];
+            shifted.Solve(correction);
+            dense.Axpy(1, correction, y);
+            pull.CopyTo(residual);
+            dense.Multiply(1, data.G22, y, residual);
+            if (pass > 0 && !(Elementwise.MaxAbsProduct(residual, units) < 0.7 * before))
+                return;
+        }
+    }
+
+    // A linear variable's pull must cancel by itself. The others share a null space, and so share their terms.
+    private Fault? FindFlatPull(Vec terms)
+    {
+        double shared = 0;
+        for (int j = 0; j < data.Ny; j++)
+            shared = IsLinear(j) ? shared : Math.Max(shared, terms[j] / Math.Sqrt(-data.G22[j, j]));
+        for (int j = 0; j < data.Ny; j++)
+        {
+            double size = IsLinear(j) ? terms[j] : shared * Math.Sqrt(-data.G22[j, j]);
+            if (!(Math.Abs(residual[j]) <= Tolerances.Certificate * size))
+                return new(FaultKind.MaximiserGains, data.Nx + j);
+        }
+
+        return null;
+    }
+
+    private bool IsLinear(int j) => data.G22.IsEmpty || data.G22[j, j] == 0;
+}

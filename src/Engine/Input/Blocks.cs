@@ -1,0 +1,50 @@
+using MinimaxQP.Kernels;
+using MinimaxQP.Memory;
+
+namespace MinimaxQP.Input;
+
+/// <summary>The five matrices of a problem, and products with G and D = [A B]. An absent block is empty.</summary>
+/// <remarks>Each product adds to a sum, and adds the magnitudes of its terms, which scale the sum's rounding error.</remarks>
+internal readonly record struct Blocks(Matrix G11, Matrix G12, Matrix G22, Matrix A, Matrix B)
+{
+    /// <summary>sum += G·z.</summary>
+    public void AddHessian(Dense dense, int nx, Vec z, Vec sum, Vec terms)
+    {
+        Vec y = z.From(nx), ySum = sum.From(nx), yTerms = terms.From(nx);
+        dense.MeasuredProduct(G11, transpose: false, z, sum, terms);
+        dense.MeasuredProduct(G12, transpose: false, y, sum, terms);
+        dense.MeasuredProduct(G12, transpose: true, z, ySum, yTerms);
+        dense.MeasuredProduct(G22, transpose: false, y, ySum, yTerms);
+    }
+
+    /// <summary>sum += D·z.</summary>
+    public void AddRows(Dense dense, int nx, Vec z, Vec sum, Vec terms)
+    {
+        dense.MeasuredProduct(A, transpose: false, z, sum, terms);
+        dense.MeasuredProduct(B, transpose: false, z.From(nx), sum, terms);
+    }
+
+    /// <summary>Writes the left-hand side of every constraint: D·z, and then z itself.</summary>
+    public void MeasureConstraints(Dense dense, int nx, Vec z, Vec activity, Vec terms)
+    {
+        activity.Clear();
+        terms.Clear();
+        AddRows(dense, nx, z, activity, terms);
+        Elementwise.AddMeasured(z, activity.From(activity.Length - z.Length), terms.From(terms.Length - z.Length));
+    }
+
+    /// <summary>sum += Dᵀ·weights. Rows of weight 0 are not read.</summary>
+    public void AddWeightedRows(Dense dense, int nx, Vec weights, Vec sum, Vec terms)
+    {
+        dense.MeasuredProduct(A, transpose: true, weights, sum, terms, filter: weights);
+        dense.MeasuredProduct(B, transpose: true, weights, sum.From(nx), terms.From(nx), filter: weights);
+    }
+
+    /// <summary>The same, given weights for the rows and then for the bounds.</summary>
+    public void AddConstraints(Dense dense, int nx, Vec weights, Vec sum, Vec terms)
+    {
+        int rows = weights.Length - sum.Length;
+        AddWeightedRows(dense, nx, weights.First(rows), sum, terms);
+        Elementwise.AddMeasured(weights.From(rows), sum, terms);
+    }
+}

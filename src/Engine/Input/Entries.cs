@@ -1,0 +1,122 @@
+using MinimaxQP.Kernels;
+using MinimaxQP.Memory;
+using MinimaxQP.Numerics;
+using static System.FormattableString;
+
+namespace MinimaxQP.Input;
+
+/// <summary>Checks the caller's numbers. A fast pass finds that something is wrong; only then is the entry looked for.</summary>
+internal static class Entries
+{
+    /// <summary>Squares and products of entries must not overflow.</summary>
+    private const double Largest = 1e100;
+
+    private const double NoLimit = 1e20;
+
+    public static void CheckFinite(string key, ReadOnlySpan<double> values)
+    {
+        for (int i = 0; i < values.Length; i++)
+        {
+            if (!(Math.Abs(values[i]) <= Largest))
+                throw Unusable($"{key}[{i}]", values[i]);
+        }
+    }
+
+    public static void CheckFinite(string key, double value)
+    {
+        if (!(Math.Abs(value) <= Largest))
+            throw Unusable(key, value);
+    }
+
+    /// <summary>Checks a matrix, and leaves the norms of its rows with the variables in the given units.</summary>
+    public static void CheckRows(string key, in Matrix matrix, Vec units, Vec norms, Dense dense)
+    {
+        if (matrix.IsEmpty)
+        {
+            norms.Clear();
+            return;
+        }
+
+        dense.RowNorms(matrix, norms, units);
+        double smallestUnit = double.PositiveInfinity;
+        foreach (double unit in units.Span)
+            smallestUnit = double.MinNative(smallestUnit, unit);
+        if (!(dense.MaxAbs(norms) <= Largest * smallestUnit))
+            FindUnusable(key, matrix);
+    }
+
+    public static void CheckSymmetric(string key, in Matrix matrix, Dense dense)
+    {
+        if (matrix.IsEmpty)
+            return;
+        (double largest, double difference) = dense.CompareWithMirror(matrix);
+        if (!(largest + difference <= Largest))
+            FindUnusable(key, matrix);
+        if (difference <= Tolerances.BlockRounding * largest)
+            return;
+        for (int i = 0; i < matrix.Rows; i++)
+        {
+            dense.Watch.Check();
+            for (int j = 0; j < i; j++)
+            {
+                double below = matrix[i, j], above = matrix[j, i], gap = Math.Abs(below - above);
+                double size = Math.Max(Math.Abs(below), Math.Sqrt(Math.Abs(matrix[i, i] * matrix[j, j])));
+                if (gap > Tolerances.BlockRounding * largest && gap > Tolerances.Asymmetry * size)
+                    throw Asymmetric(key, i, j, below, above);
+            }
+        }
+    }
+
+    /// <summary>Checks pairs of sides; an empty span is no limit.</summary>
+    public static void CheckSides(string lowerKey, ReadOnlySpan<double> lower, string upperKey, ReadOnlySpan<double> upper)
+    {
+        CheckSide(lowerKey, lower, -1);
+        CheckSide(upperKey, upper, 1);
+        for (int i = 0; i < Math.Min(lower.Length, upper.Length); i++)
+        {
+            if (lower[i] > upper[i])
+                throw Crossed($"{lowerKey}[{i}]", lower[i], $"{upperKey}[{i}]", upper[i]);
+        }
+    }
+
+    /// <summary>Checks one side, whose "no limit" lies in the given direction.</summary>
+    public static void CheckSide(string key, ReadOnlySpan<double> side, int direction)
+    {
+        for (int i = 0; i < side.Length; i++)
+        {
+            if (!(direction * side[i] > -NoLimit))
+                throw Unmeetable(key, i, side[i], direction);
+        }
+    }
+
+    /// <summary>Stores sign × side, with every spelling of "no limit" as <paramref name="absent"/>.</summary>
+    public static void StoreSide(ReadOnlySpan<double> side, double sign, double absent, Vec target)
+    {
+        if (side.IsEmpty)
+            target.Span.Fill(absent);
+        else
+            Elementwise.ReplaceHuge(side, sign, NoLimit, absent, target);
+    }
+
+    private static void FindUnusable(string key, in Matrix matrix)
+    {
+        for (int i = 0; i < matrix.Rows; i++)
+        {
+            int j = matrix.Row(i).Span.IndexOfAnyExceptInRange(-Largest, Largest);
+            if (j >= 0)
+                throw Unusable($"{key}[{i},{j}]", matrix[i, j]);
+        }
+    }
+
+    private static ArgumentException Asymmetric(string key, int i, int j, double below, double above) =>
+        new(Invariant($"{key} is not symmetric: {key}[{j},{i}] is {above}, but {key}[{i},{j}] is {below}."));
+
+    private static ArgumentException Crossed(string lowerEntry, double lower, string upperEntry, double upper) =>
+        new(Invariant($"{lowerEntry} is {lower}, which is above {upperEntry}, {upper}."));
+
+    private static ArgumentException Unusable(string entry, double value) =>
+        new(Invariant($"{entry} is {value}, but it must be a finite number of magnitude at most 1e100."));
+
+    private static ArgumentException Unmeetable(string key, int index, double value, int direction) =>
+        new(Invariant($"{key}[{index}] is {value}, but it must be a number, or {direction * double.PositiveInfinity} for no limit."));
+}

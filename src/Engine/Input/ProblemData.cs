@@ -1,0 +1,237 @@
+using System.Buffers;
+using System.Runtime.CompilerServices;
+using MinimaxQP.Kernels;
+using MinimaxQP.Memory;
+
+namespace MinimaxQP.Input;
+
+/// <summary>
+/// A problem as the method reads it: the caller's matrices, pinned, and copies of its vectors. With z = (x, y) and
+/// D = [A B], constraint i is row i of D for i &lt; M, and the bounds on z[i − M] after that.
+/// </summary>
+internal sealed class ProblemData : IDisposable
+{
+    public readonly int Nx, Ny, N, M;
+
+    /// <summary>An absent block is empty.</summary>
+    public readonly Matrix G11, G12, G22, A, B;
+
+    public readonly Vec C;
+
+    /// <summary>The sides of each constraint.</summary>
+    public readonly Vec Lower, Upper;
+
+    /// <summary>Known once the matrices are checked.</summary>
+    public readonly Units Units;
+
+    private readonly Problem source;
+    private readonly Slice<bool> onY;
+    private MemoryHandle pinG11, pinG12, pinG22, pinA, pinB;
+
+    public ProblemData(Problem problem, ProblemSize size, Arena arena)
+    {
+        (source, Nx, Ny, M, N) = (problem, size.Nx, size.Ny, size.Rows, size.Nx + size.Ny);
+        C = arena.Vector(N);
+        Lower = arena.Vector(M + N);
+        Upper = arena.Vector(M + N);
+        Units = new Units(size, arena);
+        onY = arena.Take<bool>(M + N);
+        Entries.CheckFinite("constant", problem.Constant);
+        SetLinearTerms(problem.Cx, problem.Cy);
+        if (problem.H is [_, ..])
+            SetOffsets(problem.H);
+        else
+            SetSides(0, M, "lower", problem.Lower, "upper", problem.Upper);
+        SetXBounds(problem.XLower, problem.XUpper);
+        SetYBounds(problem.YLower, problem.YUpper);
+        G11 = problem.G11.Pin(out pinG11);
+        G12 = problem.G12.Pin(out pinG12);
+        G22 = problem.G22.Pin(out pinG22);
+        A = problem.A.Pin(out pinA);
+        B = problem.B.Pin(out pinB);
+    }
+
+    public double Constant => source.Constant;
+
+    public IReadOnlyList<string>? RowNames => source.RowNames;
+
+    public ProblemSize Size => new(Nx, Ny, M);
+
+    public Blocks Blocks => new(G11, G12, G22, A, B);
+
+    public int ConstraintCount => M + N;
+
+    public bool HasBothPlayers => Nx > 0 && Ny > 0;
+
+    /// <summary>Whether some row involves both x and y. Known once the matrices are checked.</summary>
+    public bool HasCoupledRows { get; private set; }
+
+    /// <summary>Whether a constraint involves y, and so limits the maximiser.</summary>
+    public bool InvolvesY(int constraint) => onY[constraint];
+
+    public bool IsEmptyRow(int constraint) => Units.Norms[constraint] == 0;
+
+    /// <summary>Whether a constraint has a side and a non-zero coefficient.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool Limits(int constraint) =>
+        (Upper[constraint] < double.PositiveInfinity || Lower[constraint] > double.NegativeInfinity)
+        && !IsEmptyRow(constraint);
+
+    public bool IsEquality(int constraint) => Lower[constraint] == Upper[constraint];
+
+    /// <summary>The upper side for a positive sign, else the lower.</summary>
+    public double Side(int constraint, double sign) => sign > 0 ? Upper[constraint] : Lower[constraint];
+
+    /// <summary>The side that a non-zero multiplier u says is held.</summary>
+    public double SideOf(int constraint, double u) => Side(constraint, InvolvesY(constraint) ? -u : u);
+
+    /// <summary>The paper's s, given the constraint's left-hand side: positive when a side is broken.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double Violation(int constraint, double activity) =>
+        double.MaxNative(activity - Upper[constraint], Lower[constraint] - activity);
+
+    /// <summary>+1 if the upper side is the broken or the nearer one, else −1.</summary>
+    public int NearerSide(int constraint, double activity) =>
+        activity - Upper[constraint] >= Lower[constraint] - activity ? 1 : -1;
+
+    /// <summary>The caller's words for a constraint.</summary>
+    public string Name(int constraint) => constraint >= M ? $"the bound on {VariableName(constraint - M)}"
+        : RowNames is { } names ? $"row {constraint} ({names[constraint]})"
+        : $"row {constraint}";
+
+    public string VariableName(int variable) => variable < Nx ? $"x[{variable}]" : $"y[{variable - Nx}]";
+
+    /// <summary>Writes a constraint's coefficients of x, and of y if the target is long enough for them.</summary>
+    public void CopyRow(int constraint, Vec target)
+    {
+        if (constraint >= M)
+        {
+            target.Clear();
+            target[constraint - M] = 1;
+            return;
+        }
+
+        CopyOrClear(A, constraint, target.First(Nx));
+        if (target.Length > Nx)
+            CopyOrClear(B, constraint, target.From(Nx));
+    }
+
+    public double Coefficient(int constraint, int variable) =>
+        constraint >= M ? (constraint - M == variable ? 1 : 0)
+        : variable < Nx ? At(A, constraint, variable)
+        : At(B, constraint, variable - Nx);
+
+    /// <summary>Writes a row of G.</summary>
+    public void CopyHessianRow(int variable, Vec target)
+    {
+        if (variable < Nx)
+        {
+            CopyOrClear(G11, variable, target.First(Nx));
+            CopyOrClear(G12, variable, target.From(Nx));
+            return;
+        }
+
+        for (int j = 0; j < Nx; j++)
+            target[j] = At(G12, j, variable - Nx);
+        CopyOrClear(G22, variable - Nx, target.From(Nx));
+    }
+
+    /// <summary>Like <see cref="CopyRow"/>, but a row of D is only queued.</summary>
+    public void QueueRow(int constraint, Vec target, RowCopies copies)
+    {
+        if (constraint >= M)
+        {
+            CopyRow(constraint, target);
+            return;
+        }
+
+        copies.Add(1, A.IsEmpty ? default : A.Row(constraint), target.First(Nx));
+        if (target.Length > Nx)
+            copies.Add(1, B.IsEmpty ? default : B.Row(constraint), target.From(Nx));
+    }
+
+    /// <summary>Checks every entry, and on the way learns the units and whom each row limits.</summary>
+    public void CheckMatrices(Dense dense)
+    {
+        Entries.CheckSymmetric("G11", G11, dense);
+        Entries.CheckSymmetric("G22", G22, dense);
+        bool curved = Units.SetByCurvature(Blocks, dense);
+        Units.MeasureRows(Blocks, dense);
+        if (!curved)
+            Units.Equilibrate(Blocks, dense);
+        HasCoupledRows = false;
+        onY.Clear();
+        for (int i = 0; i < M && Ny > 0; i++)
+        {
+            onY[i] = Units.YNorms[i] != 0;
+            HasCoupledRows |= onY[i] && Units.XNorms[i] != 0;
+        }
+
+        onY.From(M + Nx).Span.Fill(true);
+    }
+
+    /// <summary>As in every setter here, an empty span means absent, and a rejected call changes nothing.</summary>
+    public void SetLinearTerms(ReadOnlySpan<double> cx, ReadOnlySpan<double> cy)
+    {
+        CheckLength("cx", cx, Nx);
+        CheckLength("cy", cy, Ny);
+        Entries.CheckFinite("cx", cx);
+        Entries.CheckFinite("cy", cy);
+        C.Clear();
+        cx.CopyTo(C.Span);
+        cy.CopyTo(C.Span[Nx..]);
+    }
+
+    public void SetOffsets(ReadOnlySpan<double> h)
+    {
+        CheckLength("h", h, M);
+        Entries.CheckSide("h", h, -1);
+        Lower.First(M).Span.Fill(double.NegativeInfinity);
+        Entries.StoreSide(h, -1, double.PositiveInfinity, Upper.First(M));
+    }
+
+    public void SetRowSides(ReadOnlySpan<double> lower, ReadOnlySpan<double> upper) =>
+        SetSides(0, M, "lower", lower, "upper", upper);
+
+    public void SetXBounds(ReadOnlySpan<double> lower, ReadOnlySpan<double> upper) =>
+        SetSides(M, Nx, "xLower", lower, "xUpper", upper);
+
+    public void SetYBounds(ReadOnlySpan<double> lower, ReadOnlySpan<double> upper) =>
+        SetSides(M + Nx, Ny, "yLower", lower, "yUpper", upper);
+
+    public void Dispose()
+    {
+        pinG11.Dispose();
+        pinG12.Dispose();
+        pinG22.Dispose();
+        pinA.Dispose();
+        pinB.Dispose();
+        GC.KeepAlive(source);
+    }
+
+    private static double At(in Matrix block, int row, int column) => block.IsEmpty ? 0 : block[row, column];
+
+    private static void CopyOrClear(in Matrix block, int row, Vec target)
+    {
+        if (block.IsEmpty)
+            target.Clear();
+        else
+            block.Row(row).CopyTo(target);
+    }
+
+    private static void CheckLength(string key, ReadOnlySpan<double> values, int length)
+    {
+        if (!values.IsEmpty && values.Length != length)
+            throw new ArgumentException($"{key} has {values.Length} entries, but it must have {length}.");
+    }
+
+    private void SetSides(
+        int start, int count, string lowerKey, ReadOnlySpan<double> lower, string upperKey, ReadOnlySpan<double> upper)
+    {
+        CheckLength(lowerKey, lower, count);
+        CheckLength(upperKey, upper, count);
+        Entries.CheckSides(lowerKey, lower, upperKey, upper);
+        Entries.StoreSide(lower, 1, double.NegativeInfinity, Lower.Part(start, count));
+        Entries.StoreSide(upper, 1, double.PositiveInfinity, Upper.Part(start, count));
+    }
+}

@@ -1,0 +1,126 @@
+using System.Numerics;
+using System.Runtime.Intrinsics;
+using MinimaxQP.Memory;
+
+namespace MinimaxQP.Kernels;
+
+/// <summary>Entry-by-entry loops, over units and sides. The first operand gives the length.</summary>
+internal static unsafe class Elementwise
+{
+    /// <summary>The largest |x·weight|.</summary>
+    public static double MaxAbsProduct(Vec x, Vec weights)
+    {
+        double* w = weights.First(x.Length).Data;
+        Vector<double> lanes = default;
+        int i = 0;
+        for (; i <= x.Length - Vector<double>.Count; i += Vector<double>.Count)
+            lanes = Vector.MaxNative(lanes, Vector.Abs(Vector.Load(x.Data + i) * Vector.Load(w + i)));
+        double largest = 0;
+        for (int lane = 0; lane < Vector<double>.Count; lane++)
+            largest = double.MaxNative(largest, lanes[lane]);
+        for (; i < x.Length; i++)
+            largest = double.MaxNative(largest, Math.Abs(x.Data[i] * w[i]));
+        return largest;
+    }
+
+    public static void Multiply(Vec x, Vec weights, Vec product)
+    {
+        double* w = weights.First(x.Length).Data, target = product.First(x.Length).Data;
+        int i = 0;
+        for (; i <= x.Length - Vector<double>.Count; i += Vector<double>.Count)
+            (Vector.Load(x.Data + i) * Vector.Load(w + i)).Store(target + i);
+        for (; i < x.Length; i++)
+            target[i] = x.Data[i] * w[i];
+    }
+
+    /// <summary>Replaces each entry by its square root, kept within limits, and writes the reciprocals of those.</summary>
+    public static void Roots(Vec x, double least, double most, Vec reciprocals)
+    {
+        double* target = reciprocals.First(x.Length).Data;
+        int i = 0;
+        for (; i <= x.Length - Vector<double>.Count; i += Vector<double>.Count)
+        {
+            Vector<double> root = Vector.ClampNative(Vector.SquareRoot(Vector.Load(x.Data + i)), new(least), new(most));
+            root.Store(x.Data + i);
+            (Vector<double>.One / root).Store(target + i);
+        }
+
+        for (; i < x.Length; i++)
+            target[i] = 1 / (x.Data[i] = double.ClampNative(Math.Sqrt(x.Data[i]), least, most));
+    }
+
+    /// <summary>Lists the entries that are not between their sides, and returns their number.</summary>
+    public static int ListOutside(Vec x, Vec lower, Vec upper, Slice<int> list)
+    {
+        double* low = lower.First(x.Length).Data, high = upper.First(x.Length).Data;
+        int* found = list.First(x.Length).Data;
+        int count = 0, i = 0;
+        for (; i <= x.Length - Vector256<double>.Count && Vector256.IsHardwareAccelerated; i += Vector256<double>.Count)
+        {
+            Vector256<double> value = Vector256.Load(x.Data + i);
+            Vector256<double> inside = Vector256.GreaterThanOrEqual(value, Vector256.Load(low + i))
+                & Vector256.LessThanOrEqual(value, Vector256.Load(high + i));
+            for (uint bits = (~inside).ExtractMostSignificantBits(); bits != 0; bits &= bits - 1)
+                found[count++] = i + BitOperations.TrailingZeroCount(bits);
+        }
+
+        for (; i < x.Length; i++)
+        {
+            if (!(x.Data[i] >= low[i] && x.Data[i] <= high[i]))
+                found[count++] = i;
+        }
+
+        return count;
+    }
+
+    /// <summary>Whether some pair of sides is apart, but by less than a share of its size.</summary>
+    public static bool HasNarrowRange(Vec sizes, Vec lower, Vec upper, double share)
+    {
+        double* low = lower.First(sizes.Length).Data, high = upper.First(sizes.Length).Data;
+        Vector<long> narrow = default;
+        int i = 0;
+        for (; i <= sizes.Length - Vector<double>.Count; i += Vector<double>.Count)
+        {
+            Vector<double> width = Vector.Load(high + i) - Vector.Load(low + i);
+            narrow |= Vector.LessThan(width, share * Vector.Load(sizes.Data + i)) & Vector.GreaterThan(width, default);
+        }
+
+        for (; i < sizes.Length; i++)
+        {
+            if (high[i] - low[i] < share * sizes.Data[i] && high[i] > low[i])
+                return true;
+        }
+
+        return narrow != default;
+    }
+
+    /// <summary>sum += x, and terms += |x|.</summary>
+    public static void AddMeasured(Vec x, Vec sum, Vec terms)
+    {
+        double* total = sum.First(x.Length).Data, size = terms.First(x.Length).Data;
+        int i = 0;
+        for (; i <= x.Length - Vector<double>.Count; i += Vector<double>.Count)
+        {
+            (Vector.Load(total + i) + Vector.Load(x.Data + i)).Store(total + i);
+            (Vector.Load(size + i) + Vector.Abs(Vector.Load(x.Data + i))).Store(size + i);
+        }
+
+        for (; i < x.Length; i++)
+            (total[i], size[i]) = (total[i] + x.Data[i], size[i] + Math.Abs(x.Data[i]));
+    }
+
+    /// <summary>target = sign·x where |x| is below a limit, and else a given value.</summary>
+    public static void ReplaceHuge(ReadOnlySpan<double> x, double sign, double limit, double other, Vec target)
+    {
+        double* entries = target.First(x.Length).Data;
+        int i = 0;
+        for (; i <= x.Length - Vector<double>.Count; i += Vector<double>.Count)
+        {
+            var value = new Vector<double>(x[i..]);
+            Vector.ConditionalSelect(Vector.LessThan(Vector.Abs(value), new(limit)), sign * value, new(other)).Store(entries + i);
+        }
+
+        for (; i < x.Length; i++)
+            entries[i] = Math.Abs(x[i]) < limit ? sign * x[i] : other;
+    }
+}

@@ -1,0 +1,106 @@
+namespace MinimaxQP.Numerics;
+
+/// <summary>Every threshold on rounding error, each with its reason. All are relative; the summary says to what.</summary>
+internal static class Tolerances
+{
+    /// <summary>The spacing of doubles at 1.</summary>
+    public const double Epsilon = 2.220446049250313e-16;
+
+    // The caller's data.
+
+    /// <summary>Of an entry or its diagonal: a Hessian that was computed in two halves differs by this much.</summary>
+    public const double Asymmetry = 1e-10;
+
+    /// <summary>Of a block's largest entry: a difference that its own rounding explains.</summary>
+    public const double BlockRounding = 1e-14;
+
+    /// <summary>Absolute: a row of zeros has no unit, and its side is often a computed 0.</summary>
+    public const double EmptyRow = 1e-12;
+
+    /// <summary>Absolute: terms this large come from a number written for no bound, and their rounding hides a side.</summary>
+    public const double HugeTerms = 1e12;
+
+    // The check.
+
+    /// <summary>Of a sum's own terms: the error of adding them up, and of rounding each factor once.</summary>
+    public const double SumRounding = 16 * Epsilon;
+
+    /// <summary>Of the problem's typical size: what stands in for terms that are themselves rounding noise.</summary>
+    public const double NoiseFloor = 1e-4;
+
+    /// <summary>Of terms that cancel: at the default tolerance, this excuses only their rounding.</summary>
+    public const double CancellingShare = 1e-5;
+
+    /// <summary>Of a variable: a box this narrow shows that the variable's size is only its origin's.</summary>
+    public const double NarrowBox = 1e-2;
+
+    /// <summary>Of a constraint's terms or a force's: a gap or a multiplier this small may be a true 0.</summary>
+    public const double Touching = 1e-13;
+
+    /// <summary>Of a column's terms: half the default tolerance, so that a checker with other rounding agrees.</summary>
+    public const double Certificate = 5e-10;
+
+    /// <summary>Of its terms: what a certificate's deciding number must exceed, to be more than their rounding.</summary>
+    public const double ClearOfRounding = 1e-13;
+
+    /// <summary>Of its terms: a slope that the errors of a computed ray do not explain.</summary>
+    public const double RealSlope = 1e-12;
+
+    /// <summary>Of the diagonal, for each row: the rounding error of a Cholesky factorisation.</summary>
+    public const double CholeskyRounding = 1e-15;
+
+    /// <summary>Of a unit vector: what orthogonalisation leaves of one that depends on the others.</summary>
+    public const double Dependent = 1e-11;
+
+    /// <summary>Of a column's largest entry: what elimination leaves of a row that is a combination of others.</summary>
+    public const double EliminationRounding = 1e-12;
+
+    /// <summary>In the variables' own units: a curvature that elimination cannot tell from 0.</summary>
+    public const double FlatCurvature = 1e-11;
+
+    // The factors.
+
+    /// <summary>Past this condition estimate, a matrix cannot be told from a singular one.</summary>
+    public const double SingularCondition = 1e14;
+
+    /// <summary>Forming Q squares the rows' condition; past this, R is too inaccurate to refine with.</summary>
+    public const double GramCondition = 1e12;
+
+    /// <summary>Of a row's squared length: the least pivot that a block can trust. Stepwise takes the rest.</summary>
+    public const double SafePivot = 1e-9;
+
+    /// <summary>How far from orthonormal an M formed from R may be, and still be repaired by a second pass.</summary>
+    public const double Orthogonality = 1e-6;
+
+    /// <summary>Of the terms that cancel in it: the rounding error of a direction, or of a force.</summary>
+    public const double DirectionNoise = 1e-14;
+
+    /// <summary>Of the same terms: the error of what is solved from a direction, such as its rates.</summary>
+    public const double RateNoise = 1e-13;
+
+    /// <summary>Of a row's squared length: a δ below this has lost digits, so a second pass is needed.</summary>
+    public const double SecondPass = 0.05;
+
+    /// <summary>Of a step's length: the same for a projection onto the minimiser's face.</summary>
+    public const double SecondProjection = 0.2;
+
+    // The steps.
+
+    /// <summary>Of the distance moved since the last refinement: a few hundred rounding errors.</summary>
+    public const double TravelRounding = 1e-13;
+
+    /// <summary>Of a direction's terms: whitening blurs dependence, so this close, the caller's data decide.</summary>
+    public const double Blur = 1e-6;
+
+    /// <summary>Of a step's squared length: with no slope to follow, a smaller curvature is not worth a move.</summary>
+    public const double IdleCurvature = 1e-9;
+
+    /// <summary>Of the objective's terms: a fall in value that is more than their rounding.</summary>
+    public const double RealFall = 1e-14;
+
+    /// <summary>Of the largest entry, in units: nothing larger is ever taken for noise and set to 0.</summary>
+    public const double LargestNoise = 1e-10;
+
+    /// <summary>Of a vector's largest entry: the levels below which its entries are tried as zeros, in turn.</summary>
+    public static ReadOnlySpan<double> NoiseLevels => [1e-15, 1e-12, 1e-9, 0];
+}

@@ -1,0 +1,174 @@
+using System.Runtime.CompilerServices;
+using MinimaxQP.Factors;
+using MinimaxQP.Input;
+using MinimaxQP.Kernels;
+using MinimaxQP.Memory;
+using MinimaxQP.Numerics;
+
+namespace MinimaxQP.Steps;
+
+/// <summary>
+/// The current point. Steps are summed in whitened variables, and reach z and the rows only when those are needed,
+/// since that takes a pass over the factor and one over D.
+/// </summary>
+internal sealed class Iterate
+{
+    /// <summary>Each constraint's left-hand side: Dz, then z itself.</summary>
+    public readonly Vec Activity;
+
+    public readonly Vec Z;
+
+    /// <summary>The caller's u for every constraint, as last collected from the players.</summary>
+    public readonly Vec Multipliers;
+
+    public readonly Units Units;
+
+    private readonly ProblemData data;
+    private readonly SaddleFactor factor;
+    private readonly Dense dense;
+    private readonly Vec pending, terms;
+    private Vec remainders;
+    private bool moved, rowsStale;
+
+    public Iterate(ProblemData data, Units units, SaddleFactor factor, Dense dense, Arena arena)
+    {
+        (this.data, Units, this.factor, this.dense) = (data, units, factor, dense);
+        Activity = arena.Vector(data.ConstraintCount);
+        Z = Activity.From(data.M);
+        Multipliers = arena.Vector(data.ConstraintCount);
+        pending = arena.Vector(data.N);
+        terms = arena.Vector(data.ConstraintCount);
+    }
+
+    /// <summary>Set while only x is being sought, so that y and the maximiser's rows are not kept up.</summary>
+    public bool XOnly { get; set; }
+
+    /// <summary>The whitened step not yet in <see cref="Z"/>; empty if there is none.</summary>
+    public Vec Pending => moved ? pending : default;
+
+    /// <summary>The longest move since the point was last refined, in units: the scale of the errors made since.</summary>
+    public double Travel { get; private set; }
+
+    /// <summary>The error of the last measurement's sums, relative to their terms.</summary>
+    public double TermRounding { get; private set; }
+
+    /// <summary>Changes whenever <see cref="Activity"/> does.</summary>
+    public int Version { get; private set; }
+
+    /// <summary>Whether the point has moved since the rows were last brought up to date.</summary>
+    public bool IsStale => moved || rowsStale;
+
+    /// <summary>
+    /// The error that a constraint's activity may carry: that of its own terms when the point was last refined, and that
+    /// of the moves since. So a huge variable blurs the others only until the next refinement.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double Rounding(int constraint) =>
+        TermRounding * terms[constraint] + Tolerances.TravelRounding * Units.Norms[constraint] * Travel;
+
+    /// <summary>The size to which a constraint's error is relative, on the same reckoning.</summary>
+    public double Size(int constraint) => terms[constraint] + Units.Norms[constraint] * Travel;
+
+    /// <summary>A constraint's activity less a value.</summary>
+    public double Beyond(int constraint, double value) =>
+        Activity[constraint] - value + (constraint < remainders.Length ? remainders[constraint] : 0);
+
+    public void Reset()
+    {
+        Activity.Clear();
+        pending.Clear();
+        terms.Clear();
+        (moved, rowsStale, XOnly, Travel, remainders) = (false, false, false, 0, default);
+        Version++;
+    }
+
+    public void Move(double length, Vec whitenedStep, int offset = 0)
+    {
+        dense.Axpy(length, whitenedStep, pending.From(offset));
+        moved = true;
+    }
+
+    /// <summary>Notes a move whose rounding errors remain, even if later steps cancel it before it reaches z.</summary>
+    public void Expect(double size) => Travel = Math.Max(Travel, size);
+
+    public void AbandonStep()
+    {
+        pending.Clear();
+        (moved, rowsStale) = (false, true);
+    }
+
+    public void Set(int variable, double value)
+    {
+        rowsStale |= Z[variable] != value;
+        Z[variable] = value;
+    }
+
+    /// <summary>Makes y the maximiser's unconstrained reply to x, under the given linear term in z.</summary>
+    public void ReplyToX(Vec linear)
+    {
+        UpdatePoint();
+        Vec y = Z.From(data.Nx);
+        linear.From(data.Nx).CopyTo(y);
+        factor.WhitenY(y);
+        factor.UnwhitenY(Z.First(data.Nx), y);
+        (XOnly, rowsStale) = (false, true);
+        Expect(Units.SizeOf(Z));
+    }
+
+    public void UpdatePoint()
+    {
+        if (!moved)
+            return;
+        Vec step = XOnly ? pending.First(data.Nx) : pending;
+        factor.Unwhiten(step);
+        dense.Axpy(1, step, Z);
+        Expect(Units.SizeOf(step));
+        step.Clear();
+        (moved, rowsStale) = (false, true);
+    }
+
+    public void Update()
+    {
+        UpdatePoint();
+        if (!rowsStale)
+            return;
+        if (XOnly)
+        {
+            MultiplyMinimiserRows(Z, Activity);
+        }
+        else
+        {
+            Activity.First(data.M).Clear();
+            dense.Multiply(1, data.A, Z, Activity);
+            dense.Multiply(1, data.B, Z.From(data.Nx), Activity);
+        }
+
+        (rowsStale, remainders) = (false, default);
+        Version++;
+    }
+
+    /// <summary>Takes the rows' activities, and the size of their terms, from a measurement of the present point.</summary>
+    /// <param name="activity">Those of the rows, at least.</param>
+    /// <param name="activityTerms">For every constraint.</param>
+    /// <param name="lowParts">What rounding took from each row's activity, if that is known.</param>
+    public void Adopt(Vec activity, Vec activityTerms, Vec lowParts = default)
+    {
+        activity.First(data.M).CopyTo(Activity);
+        activityTerms.CopyTo(terms);
+        (rowsStale, Travel, remainders) = (false, 0, lowParts);
+        TermRounding = lowParts.Length > 0 ? Tolerances.Epsilon : Tolerances.SumRounding;
+        Version++;
+    }
+
+    /// <summary>Writes a·x for each row that does not involve y.</summary>
+    public void MultiplyMinimiserRows(Vec x, Vec products)
+    {
+        for (int start = 0, end; start < data.M; start = end + 1)
+        {
+            for (end = start; end < data.M && !data.InvolvesY(end);)
+                products[end++] = 0;
+            if (end > start && !data.A.IsEmpty)
+                dense.Multiply(1, data.A.RowRange(start, end - start), x, products.From(start));
+        }
+    }
+}

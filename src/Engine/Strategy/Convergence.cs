@@ -1,0 +1,103 @@
+using MinimaxQP.Checks;
+using MinimaxQP.Steps;
+
+namespace MinimaxQP.Strategy;
+
+/// <summary>
+/// Plays, refines, and plays again on what refinement brought to light, until the check passes a stationary point.
+/// Recovery from rounding error is here: insist on the rows that the check rejects, and refactor once.
+/// </summary>
+internal sealed class Convergence(Game game, Refinement refinement, Tidying tidying, KktCheck check, Answer answer, Oversight oversight)
+{
+    private const int MostRounds = 16;
+
+    // From this round on, a point that passes is taken although rounding errors still stir it.
+    private const int Patience = 4;
+
+    private readonly Iterate iterate = game.Iterate;
+    private readonly double tolerance = oversight.Options.Tolerance;
+
+    /// <summary>Done leaves the point in the answer, and measured in the check. Stuck leaves the best one there.</summary>
+    public Stop Run()
+    {
+        Stop stop = game.HasStartedFar ? Stop.Done : game.Play();
+        bool refactored = false;
+        for (int round = 0; round < MostRounds && !stop.IsFinal(); round++)
+        {
+            if (refinement.Run(game.Current, exactly: round > 0) == Stop.StepLimit)
+                return Stop.StepLimit;
+            if (round >= Patience && Accept())
+                return Stop.Done;
+            if (round >= Patience)
+                check.Measure(iterate.Z, iterate.Multipliers);
+            if (round > 0)
+                answer.TakeIfBetter(iterate.Z, iterate.Multipliers, check);
+
+            (int steps, int version) = (oversight.Steps.Total, iterate.Version);
+            stop = PlayOn();
+            bool isAtRest = steps == oversight.Steps.Total && version == iterate.Version && !iterate.IsStale;
+            if (stop.IsFinal() || (!isAtRest && round < Patience))
+                continue;
+            if (isAtRest && round < Patience && Accept())
+                return Stop.Done;
+
+            // The second round refines with exact residuals, which may be all that is needed.
+            if (isAtRest && round > 0)
+                stop = Recover(ref refactored);
+        }
+
+        return stop.IsFinal() ? stop : Stop.Stuck;
+    }
+
+    private Stop PlayOn()
+    {
+        if (game.Current.Player.Walls is { } walls)
+            refinement.DismissNoise(walls.Held);
+        else if (check.Residuals.Primal == 0)
+            return Stop.Done;
+        Stop stop = game.RestoreWalls();
+        return stop.IsFinal() ? stop : game.Play();
+    }
+
+    private bool Accept()
+    {
+        if (!tidying.Run(iterate.Z, iterate.Multipliers))
+            return false;
+        answer.Take(tidying.Z, tidying.U, check);
+        return true;
+    }
+
+    private Stop Recover(ref bool refactored)
+    {
+        check.Measure(iterate.Z, iterate.Multipliers);
+        Player player = game.Current.Player;
+        if (InsistOnRejected(player) | (player.Walls is { } walls && InsistOnRejected(walls.Minimiser)))
+            return PlayOn();
+        if (!refactored)
+        {
+            player.Walls?.Minimiser.Refactor();
+            player.Refactor();
+        }
+
+        refactored = true;
+        return Stop.Done;
+    }
+
+    private bool InsistOnRejected(Player player)
+    {
+        bool found = false;
+        foreach (int constraint in player.Constraints.Members.Span)
+        {
+            double violation = check.Violation(constraint);
+            if (!(violation > 0) || player.Active.Contains(constraint))
+                continue;
+
+            // A bound that is broken at all is put right in the answer, which may break a row.
+            double allowance = tolerance * check.Size(constraint);
+            player.Constraints.Insist(constraint, Math.Min(allowance, violation) / 2);
+            found = true;
+        }
+
+        return found;
+    }
+}

@@ -1,0 +1,253 @@
+using MinimaxQP.Factors;
+using MinimaxQP.Input;
+using MinimaxQP.Kernels;
+using MinimaxQP.Memory;
+using MinimaxQP.Numerics;
+using MinimaxQP.Steps;
+
+namespace MinimaxQP.Strategy;
+
+/// <summary>
+/// The order in which the players move: first the minimiser finds the best x that its own constraints allow, and then
+/// the maximiser's rows enter. What the last solve left is the next one's start.
+/// </summary>
+internal sealed class Game(
+    ProblemData data, SaddleFactor factor, Moves moves, Suggestions start, Oversight oversight, Dense dense, Arena arena)
+{
+    // Below these sizes a block has too few rows to repay its fixed costs.
+    private const int FewestBlockVariables = 200, FewestBlockConstraints = 32;
+
+    private readonly Iterate iterate = moves.Iterate;
+    private readonly Vec point = arena.Vector(data.N);
+    private Moves.Turn? minimiser, maximiser, feasibility;
+    private Release? release;
+    private Vec linear;
+
+    /// <summary>The turn whose constraints are entering: the maximiser's, unless there is no y or x is still sought.</summary>
+    public Moves.Turn Current { get; private set; } = null!;
+
+    public Iterate Iterate => iterate;
+
+    public bool ByBlocks { get; private set; }
+
+    /// <summary>Whether the next solve would begin anywhere but at the unconstrained point.</summary>
+    public bool IsWarm => start.Count > 0 || minimiser?.Active.Count > 0 || maximiser?.Active.Count > 0;
+
+    public Release? Release => Current == maximiser ? release : null;
+
+    /// <summary>
+    /// Whether the start was so far out, as under a huge cost, that its rounding errors would steer the maximiser's rows
+    /// to another local point.
+    /// </summary>
+    public bool HasStartedFar
+    {
+        get
+        {
+            if (Current != maximiser || !data.HasBothPlayers)
+                return false;
+            double least = double.PositiveInfinity;
+            for (int j = 0; j < data.N; j++)
+                least = data.C[j] == 0 ? least : Math.Min(least, Math.Abs(data.C[j]) * iterate.Units.OfVariables[j]);
+            return Tolerances.TravelRounding * iterate.Travel > Tolerances.Blur * least;
+        }
+    }
+
+    private int MostTurns => 10 + 2 * data.ConstraintCount;
+
+    public void Forget()
+    {
+        minimiser?.Active.Clear();
+        maximiser?.Active.Clear();
+        start.Clear();
+    }
+
+    /// <summary>The paper's Step 0, from whatever active sets there are, under the given linear term.</summary>
+    public Stop Start(Vec linearTerm)
+    {
+        linear = linearTerm;
+        Prepare();
+        iterate.Reset();
+        iterate.XOnly = Current == minimiser && data.Ny > 0;
+        Stop stop = StartAtStationaryPoint(Current);
+        if (stop == Stop.Done && iterate.XOnly)
+            stop = HandOver(minimiser!, maximiser!);
+        start.Clear();
+        return stop;
+    }
+
+    /// <summary>
+    /// Goes on from a point that is stationary for the multipliers that the maximiser has waiting. The minimiser moves to
+    /// its best x for those, and the value then only falls as each joins the active set or shrinks to 0.
+    /// </summary>
+    public Stop AdmitWaiting()
+    {
+        Stop stop = ReleaseAll();
+        while (stop == Stop.Done && Current.Player.Waiting!.TryPop(out (int Constraint, double Multiplier) next))
+            stop = Admit(next.Constraint, next.Multiplier);
+        return stop;
+    }
+
+    /// <summary>Moves until no row is violated, and none of the minimiser's constraints holds x back.</summary>
+    public Stop Play()
+    {
+        for (int turn = 0; turn < MostTurns; turn++)
+        {
+            // Once stepwise has taken over, it keeps the M that blocks would give up.
+            bool isFresh = !Current.Active.HasM || oversight.Steps.Adds == 0 || Current.Active.Count == 0;
+            Stop stop = Current.Solve(ByBlocks && isFresh);
+            if (stop != Stop.Done || Release?.Choose() is null)
+                return stop;
+            if ((stop = ReleaseAll()) != Stop.Done)
+                return stop;
+        }
+
+        // Rounding error can cycle, and refinement removes it.
+        return Stop.Stuck;
+    }
+
+    /// <summary>
+    /// Takes x back within any of the minimiser's constraints that rounding let it cross. The minimiser's own method
+    /// finds the nearest point, on a face for which Q must be formed anew.
+    /// </summary>
+    public Stop RestoreWalls()
+    {
+        if (Release is null)
+            return Stop.Done;
+        int before = oversight.Steps.Total;
+        Stop stop = minimiser!.Stepwise.Run();
+        minimiser.Player.ForgetLoose();
+        if (!stop.IsFinal() && oversight.Steps.Total != before)
+            Current.Player.Refactor();
+        return stop;
+    }
+
+    /// <summary>Gives the iterate a y and its multipliers, wherever the solve ended.</summary>
+    public void Complete()
+    {
+        if (iterate.XOnly)
+            iterate.ReplyToX(linear);
+        iterate.UpdatePoint();
+        Current.Player.WriteMultipliers(iterate.Multipliers);
+    }
+
+    /// <summary>Whether the constraints of both players contradict each other. The iterate is lost.</summary>
+    public bool FindsConflict()
+    {
+        feasibility ??= moves.NewTurn(Role.Feasibility);
+        feasibility.Player.Constraints.Collect();
+        feasibility.Active.Clear();
+        (int adds, int drops) = (oversight.Steps.Adds, oversight.Steps.Drops);
+        try
+        {
+            iterate.Reset();
+            oversight.Steps.Restart();
+            return feasibility.Solve(ByBlocks) == Stop.Infeasible;
+        }
+        finally
+        {
+            oversight.Steps.Restart(adds, drops);
+        }
+    }
+
+    private Stop ReleaseAll()
+    {
+        for (int turn = 0; turn < MostTurns; turn++)
+        {
+            if (Release?.Choose() is not { } constraint)
+                return Stop.Done;
+            if (release!.Run(constraint) is not Stop.Done and var stop)
+                return stop;
+        }
+
+        return Stop.Stuck;
+    }
+
+    // Sorts the constraints by player, and picks the method.
+    private void Prepare()
+    {
+        if (data.Ny > 0)
+            maximiser ??= moves.NewTurn(Role.Maximiser);
+        if (minimiser is null && (data.Ny == 0 || HasMinimiserConstraints()))
+            minimiser = moves.NewTurn(Role.Minimiser);
+        Current = minimiser ?? maximiser!;
+        int constraints = Collect(minimiser) + Collect(maximiser);
+        SolverOptions options = oversight.Options;
+        bool isLarge = data.N >= FewestBlockVariables && constraints >= FewestBlockConstraints;
+        ByBlocks = options.Method == SolveMethod.Auto ? isLarge && !options.FollowsSteps : options.Method == SolveMethod.Block;
+
+        static int Collect(Moves.Turn? turn)
+        {
+            turn?.Player.ForgetLoose();
+            turn?.Player.Constraints.Collect();
+            return turn?.Player.Constraints.Members.Length ?? 0;
+        }
+    }
+
+    private bool HasMinimiserConstraints()
+    {
+        for (int constraint = 0; constraint < data.M + data.Nx && data.Nx > 0; constraint++)
+        {
+            if (!data.InvolvesY(constraint) && data.Limits(constraint))
+                return true;
+        }
+
+        return false;
+    }
+
+    // The old multipliers have the right signs whatever changed, so they make a valid start, and usually a close one.
+    private Stop StartAtStationaryPoint(Moves.Turn turn)
+    {
+        (Player player, ActiveSet active) = (turn.Player, turn.Active);
+        for (int i = active.Count - 1; i >= 0; i--)
+        {
+            if (active.Multipliers[i] != 0)
+                active.Sides[i] = Math.Sign(active.Multipliers[i]);
+            if (!double.IsFinite(data.Side(active.Members[i], active.Sides[i])))
+                active.Drop(i);
+        }
+
+        dense.Scale(player.MultiplierSign, linear, point);
+        factor.Whiten(point);
+        Vec step = point.First(player.Rows.Width);
+        iterate.Expect(dense.MaxAbs(step));
+        active.AddRowsOfW(active.Multipliers, step);
+        player.Rows.ToStep(step, step);
+        iterate.Move(1, step);
+        return Resume(turn);
+    }
+
+    private Stop Resume(Moves.Turn turn) =>
+        start.Count > 0 ? turn.Block.StartWith(start.Items) : turn.Active.Count > 0 ? turn.Settling.Run() : Stop.Done;
+
+    private Stop HandOver(Moves.Turn first, Moves.Turn second)
+    {
+        // A phase that is stuck has left x close to feasible; the check decides whether that is enough.
+        Stop stop = first.Solve(ByBlocks);
+        if (stop.IsFinal())
+            return stop;
+        first.Player.ForgetLoose();
+        first.Player.EnsureM();
+        iterate.ReplyToX(linear);
+        iterate.Update();
+
+        // Q depends on the face, so the maximiser's last rows must be admitted again.
+        for (int i = 0; i < second.Active.Count; i++)
+            start.Add(second.Active.Members[i], (int)second.Active.Sides[i]);
+        second.Active.Clear();
+        release ??= moves.Confine(second.Player, first.Player);
+        second.Player.Face!.Strain = first.Active.Magnitude(first.Active.Multipliers);
+        Current = second;
+        return Resume(second);
+    }
+
+    // A multiplier grows while its row is violated, and shrinks while it is slack. An equality's may pass through 0.
+    private Stop Admit(int constraint, double multiplier)
+    {
+        iterate.Update();
+        int side = Math.Sign(multiplier);
+        double violation = side * Current.Player.Constraints.Gap(constraint, side);
+        return violation > iterate.Rounding(constraint)
+            ? Current.Stepwise.Enter(constraint, side, violation, multiplier)
+            : Current.Stepwise.Retreat(constraint, Math.Max(0, -violation), multiplier);
+    }
+}

@@ -1,0 +1,180 @@
+using MinimaxQP.Checks;
+using MinimaxQP.Factors;
+using MinimaxQP.Input;
+using MinimaxQP.Kernels;
+using MinimaxQP.Memory;
+using MinimaxQP.Numerics;
+using MinimaxQP.Steps;
+
+namespace MinimaxQP.Strategy;
+
+/// <summary>Iterative refinement: residuals from the caller's data, corrections from the factors.</summary>
+internal sealed class Refinement(
+    ProblemData data, SaddleFactor factor, Iterate iterate, KktCheck check, Oversight oversight, Dense dense, Arena arena)
+{
+    private const int MostPasses = 12, ExactPasses = 2;
+
+    private ExactResiduals? exact;
+    private Vec step, gradient;
+
+    /// <summary>Leaves the iterate measured in the check.</summary>
+    /// <param name="turn">Whose active set is held.</param>
+    /// <param name="exactly">Whether to go on, with exact residuals, until the point itself stops changing.</param>
+    public Stop Run(Moves.Turn turn, bool exactly)
+    {
+        (double lastError, double lastTravel) = (double.PositiveInfinity, double.PositiveInfinity);
+        turn.Player.ForgetLoose();
+        for (int pass = 0; ; pass++)
+        {
+            oversight.Meter?.Report(SolvePhase.Refining, 1 - 1.0 / (pass + 1));
+            double travel = Measure(turn.Player);
+            double error = Math.Max(check.Residuals.Dual, check.Residuals.Complementarity);
+            if (exactly |= check.HasFarOrigin)
+                MeasureExactly();
+
+            // In a long sum the terms' size overstates its rounding error, so a large problem always gets one pass.
+            double goal = Tolerances.Epsilon * (pass == 0 ? 256.0 / Math.Max(data.N, 16) : 4);
+            bool mustGoOn = pass == 0 && check.Residuals.Primal > Tolerances.Touching;
+            bool isAccurate = !(error > goal) && !mustGoOn && !(exactly && pass < ExactPasses);
+
+            // A relative error stays near 1 until the corrections have shrunk to the size of the entry.
+            bool improves = error <= lastError / 2 || travel < lastTravel / 1000;
+            if (isAccurate || !improves || pass == MostPasses)
+                return Stop.Done;
+            int before = oversight.Steps.Total;
+            if (Correct(turn) == Stop.StepLimit)
+                return Stop.StepLimit;
+
+            // Errors on another active set are not comparable.
+            (lastError, lastTravel) = (oversight.Steps.Total == before ? error : double.PositiveInfinity, travel);
+        }
+    }
+
+    /// <summary>Measures the iterate, and returns how far it had moved since the last time.</summary>
+    public double Measure(Player player)
+    {
+        iterate.UpdatePoint();
+        double travel = iterate.Travel;
+        Prepare(player);
+        if (player.Walls is { } walls)
+        {
+            Prepare(walls.Minimiser);
+            walls.Face.Strain = 0;
+        }
+
+        player.WriteMultipliers(iterate.Multipliers);
+        check.Measure(iterate.Z, iterate.Multipliers);
+        iterate.Adopt(check.Activity, check.Terms);
+        gradient = check.Gradient;
+        return travel;
+    }
+
+    /// <summary>Moves to where the measured gradient vanishes and the active constraints are at their sides.</summary>
+    public Stop Correct(Moves.Turn turn)
+    {
+        if (step.Length == 0)
+            step = arena.Vector(2 * data.N);
+        Player player = turn.Player;
+        Vec move = step.First(data.N);
+        gradient.CopyTo(move);
+        Adopt(player, move);
+        if (player.Walls is { } walls)
+            Adopt(walls.Minimiser, move);
+        factor.Whiten(move);
+        dense.Scale(-1, move.First(data.Nx), move);
+        iterate.Expect(dense.MaxAbs(move));
+        if (player.Walls is not null)
+            MoveWithin(player.Walls, move);
+        else
+            iterate.Move(1, move);
+        return turn.Settling.Run();
+    }
+
+    /// <summary>
+    /// Sets to 0 each of the minimiser's multipliers whose wrong sign is only the rounding of the gradient's own terms.
+    /// Any that is still wrong after that is real, however small beside other forces.
+    /// </summary>
+    public void DismissNoise(ActiveSet held)
+    {
+        for (int i = 0; i < held.Count; i++)
+        {
+            if (held.Sides[i] * held.Multipliers[i] < 0 && !data.IsEquality(held.Members[i]) && IsNoise(held.Members[i], held.Multipliers[i]))
+                held.Multipliers[i] = 0;
+        }
+    }
+
+    private void MeasureExactly()
+    {
+        (exact ??= new ExactResiduals(data, arena)).Measure(iterate.Z, iterate.Multipliers, dense.Watch);
+        iterate.Adopt(exact.Activity, check.Terms, exact.Remainder);
+        gradient = exact.Gradient;
+    }
+
+    private bool IsNoise(int constraint, double multiplier)
+    {
+        for (int j = 0; j < data.Nx; j++)
+        {
+            if (Math.Abs(data.Coefficient(constraint, j) * multiplier) > iterate.TermRounding * check.GradientTerms[j])
+                return false;
+        }
+
+        return true;
+    }
+
+    // Callers compare variables with their bounds exactly.
+    private void Prepare(Player player)
+    {
+        player.Constraints.ForgetExcuses();
+        ActiveSet active = player.Active;
+        for (int i = 0; i < active.Count; i++)
+        {
+            if (active.Members[i] >= data.M)
+                iterate.Set(active.Members[i] - data.M, player.Constraints.Target(active.Members[i], active.Sides[i]));
+        }
+    }
+
+    // Takes the multipliers that were measured. An active bound bears its entry of the gradient directly: through the
+    // factors, the rounding of a huge cost would reach the other variables.
+    private void Adopt(Player player, Vec residual)
+    {
+        ActiveSet active = player.Active;
+        for (int i = 0; i < active.Count; i++)
+        {
+            int constraint = active.Members[i], variable = constraint - data.M;
+            active.Multipliers[i] = player.MultiplierSign * iterate.Multipliers[constraint];
+            if (variable < 0)
+                continue;
+            double bearing = active.Multipliers[i] - player.MultiplierSign * residual[variable];
+            if (active.Sides[i] * bearing > 0 || data.IsEquality(constraint))
+                (active.Multipliers[i], residual[variable]) = (bearing, 0);
+        }
+    }
+
+    // x returns to its face, and then follows its part of the move along it, holding each constraint that it meets.
+    private void MoveWithin(Walls walls, Vec move)
+    {
+        Vec xi = move.First(data.Nx), back = step.Part(data.N, data.Nx), gaps = walls.Minimiser.Direction.D1;
+        iterate.Move(1, move.From(data.Nx), data.Nx);
+        for (int i = 0; i < gaps.Length; i++)
+            gaps[i] = walls.Minimiser.Constraints.Gap(walls.Held.Members[i], walls.Held.Sides[i]);
+        walls.Held.R.Solve(gaps);
+        back.Clear();
+        walls.Face.Project(back, 0);
+        walls.Face.Leave(-1, gaps, back);
+        walls.Face.AbsorbPressure(1);
+        iterate.Move(1, back);
+        while (true)
+        {
+            xi.CopyTo(back);
+            walls.Face.Project(back, 0);
+            Blocker blocker = walls.FirstBlocker(1, back, 1);
+            double t = Math.Min(1, blocker.Length);
+            iterate.Move(t, back);
+            walls.Advance(t);
+            if (t == 1)
+                return;
+            walls.Hold(blocker);
+            dense.Scale(1 - t, xi, xi);
+        }
+    }
+}

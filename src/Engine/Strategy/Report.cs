@@ -1,0 +1,137 @@
+using MinimaxQP.Input;
+using MinimaxQP.Steps;
+
+namespace MinimaxQP.Strategy;
+
+/// <summary>Fills the caller's result, reusing its arrays where they fit.</summary>
+internal static class Report
+{
+    private const int MostNamed = 12;
+
+    public static void Outcome(SolveResult result, SolveStatus status, ProblemData data, Answer answer, Certificate certificate)
+    {
+        if (answer.Exists)
+            Point(result, status, data, answer);
+        else
+            WithoutIterate(result, status, data);
+        if (status == SolveStatus.Infeasible)
+            Conflict(result, data, certificate);
+        if (status == SolveStatus.Unbounded)
+            Descent(result, data, certificate);
+        if (status == SolveStatus.Optimal && answer.LacksProof)
+        {
+            result.Message = "Found a local minimax point of its active constraints. "
+                + "Many others touch it with no multiplier; they were probed, which is no proof.";
+        }
+    }
+
+    public static void WithoutIterate(SolveResult result, SolveStatus status, ProblemData data)
+    {
+        Begin(result, status);
+        (result.X, result.Y) = (new double[data.Nx], new double[data.Ny]);
+        result.Multipliers = new() { Rows = new double[data.M], X = new double[data.Nx], Y = new double[data.Ny] };
+    }
+
+    public static void WrongCurvature(SolveResult result, ProblemData data, int variable)
+    {
+        WithoutIterate(result, SolveStatus.UnsupportedCurvature, data);
+        string fault = variable >= data.Nx ? "G22 is not negative definite"
+            : data.Ny == 0 ? "G11 is not positive definite"
+            : "Γ = G11 − G12·G22⁻¹·G12ᵀ is not positive definite";
+        result.Message = $"{fault} to working precision: its factorisation fails at {data.VariableName(variable)}.";
+    }
+
+    /// <summary>If the solve throws, a reused result must not still claim the previous answer.</summary>
+    public static void Unfinished(SolveResult result)
+    {
+        (result.Status, result.Scope, result.Objective) = (SolveStatus.Inaccurate, null, null);
+        result.Message = "The solve did not finish.";
+    }
+
+    public static void Global(SolveResult result) =>
+        (result.Scope, result.Message) = (SolveScope.Global, "Found the global optimum.");
+
+    public static void ProofCutShort(SolveResult result, string limit) =>
+        result.Message += $" The {limit} limit cut short the proof that it is global.";
+
+    public static void Conflict(SolveResult result, ProblemData data, Certificate certificate)
+    {
+        (result.Status, result.Scope, result.Objective, result.Descent) = (SolveStatus.Infeasible, null, null, null);
+        ConstraintValues conflict = result.Conflict = Split(certificate.Weights, data, new());
+        string?[] parts =
+        [
+            List("row ", "rows ", conflict.Rows, i => data.RowNames is { } names ? $"{i} ({names[i]})" : $"{i}"),
+            List("the bound on ", "the bounds on ", conflict.X, j => $"x[{j}]"),
+            List("the bound on ", "the bounds on ", conflict.Y, j => $"y[{j}]"),
+        ];
+        result.Message = $"No point satisfies the constraints. In conflict: {string.Join("; ", parts.OfType<string>())}.";
+    }
+
+    private static void Point(SolveResult result, SolveStatus status, ProblemData data, Answer answer)
+    {
+        Begin(result, status);
+        result.X = Copy(answer.Z.First(data.Nx), result.X);
+        result.Y = Copy(answer.Z.From(data.Nx), result.Y);
+        Split(answer.U, data, result.Multipliers ??= new());
+        for (int row = 0; row < data.M; row++)
+        {
+            if (answer.U[row] != 0 || data.IsEquality(row))
+                result.Active.Add(row);
+        }
+
+        (result.Residuals, result.Objective) = (answer.Residuals, answer.Objective);
+    }
+
+    private static void Descent(SolveResult result, ProblemData data, Certificate ray)
+    {
+        result.Objective = null;
+        result.X = Copy(ray.X, result.X);
+        Split(ray.U, data, result.Multipliers);
+        result.Descent = new() { X = Copy(ray.Dx, []), Multipliers = Split(ray.Du, data, new()) };
+        if (!ray.Dx.Span.ContainsAnyExcept(0))
+            result.Message = "The minimiser can leave the maximiser no feasible reply, as it does at this x.";
+    }
+
+    private static void Begin(SolveResult result, SolveStatus status)
+    {
+        (result.Status, result.Objective, result.Residuals) = (status, null, null);
+        (result.Conflict, result.Descent) = (null, null);
+        result.Scope = status == SolveStatus.Optimal ? SolveScope.Local : null;
+        (result.Active ??= []).Clear();
+        result.Message = status switch
+        {
+            SolveStatus.Optimal => "Found a local minimax point.",
+            SolveStatus.Unbounded => "The minimiser can push the value down without end. A local minimax point may still exist.",
+            SolveStatus.StepLimit => "The step limit was reached.",
+            SolveStatus.TimeLimit => "The time limit was reached.",
+            _ => "Rounding error kept the answer from meeting the tolerance.",
+        };
+    }
+
+    private static ConstraintValues Split(Vec values, ProblemData data, ConstraintValues target)
+    {
+        target.Rows = Copy(values.First(data.M), target.Rows);
+        target.X = Copy(values.Part(data.M, data.Nx), target.X);
+        target.Y = Copy(values.From(data.M + data.Nx), target.Y);
+        return target;
+    }
+
+    // Adding 0 turns −0 into 0.
+    private static double[] Copy(Vec values, double[]? target)
+    {
+        if (target?.Length != values.Length)
+            target = new double[values.Length];
+        for (int i = 0; i < target.Length; i++)
+            target[i] = values[i] + 0.0;
+        return target;
+    }
+
+    private static string? List(string one, string many, double[] weights, Func<int, string> name)
+    {
+        int[] used = [.. Enumerable.Range(0, weights.Length).Where(i => weights[i] != 0)];
+        if (used.Length == 0)
+            return null;
+        string more = used.Length > MostNamed ? $" and {used.Length - MostNamed} more" : "";
+        return (used.Length == 1 ? one : many) + string.Join(", ", used.Take(MostNamed).Select(name)) + more;
+    }
+}

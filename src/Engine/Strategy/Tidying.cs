@@ -1,0 +1,106 @@
+using MinimaxQP.Checks;
+using MinimaxQP.Input;
+using MinimaxQP.Kernels;
+using MinimaxQP.Memory;
+using MinimaxQP.Numerics;
+
+namespace MinimaxQP.Strategy;
+
+/// <summary>
+/// Makes an answer of a refined point: within its bounds exactly, and with exact zeros where an equation has no terms
+/// but noise. These are guesses, and the check decides.
+/// </summary>
+internal sealed class Tidying(ProblemData data, KktCheck check, double tolerance, Arena arena)
+{
+    private const int MostPasses = 8;
+
+    /// <summary>The answer, which the check has measured.</summary>
+    public readonly Vec Z = arena.Vector(data.N), U = arena.Vector(data.ConstraintCount);
+
+    private Vec row;
+
+    /// <summary>Returns whether the answer passes the check, which must have just measured this z and u.</summary>
+    public bool Run(Vec z, Vec u)
+    {
+        z.CopyTo(Z);
+        bool changed = check.Residuals.Primal != 0 && Clamp();
+        u.CopyTo(U);
+        for (int pass = 0; ; pass++)
+        {
+            if (changed)
+                check.Measure(Z, U);
+            if (check.Worst <= tolerance)
+                return true;
+            if (pass == MostPasses || !(changed = FlushNoise()))
+                return false;
+        }
+    }
+
+    private bool Clamp()
+    {
+        bool changed = false;
+        for (int j = 0; j < data.N; j++)
+        {
+            double within = double.ClampNative(Z[j], data.Lower[data.M + j], data.Upper[data.M + j]);
+            changed |= within != Z[j];
+            Z[j] = within;
+        }
+
+        return changed;
+    }
+
+    // After refinement an equation fails only if all its terms are noise, so each of its small unknowns is a true 0.
+    private bool FlushNoise()
+    {
+        if (row.Length == 0)
+            row = arena.Vector(data.N);
+        Units units = data.Units;
+        double largest = Math.Max(units.SizeOf(Z), Elementwise.MaxAbsProduct(data.C, units.OfVariables));
+        double noise = Tolerances.LargestNoise * Math.Max(largest, Elementwise.MaxAbsProduct(U, units.Norms));
+        bool changed = false;
+        for (int constraint = 0; constraint < data.ConstraintCount; constraint++)
+        {
+            double error = U[constraint] != 0 ? Math.Abs(check.Gap(constraint)) : check.Violation(constraint);
+            if (!(error > 0) || error <= tolerance * check.Size(constraint))
+                continue;
+            data.CopyRow(constraint, row);
+            changed |= FlushVariables(noise);
+        }
+
+        for (int j = 0; j < data.N; j++)
+        {
+            if (check.GradientError(j) <= tolerance)
+                continue;
+            data.CopyHessianRow(j, row);
+            changed |= FlushVariables(noise) | FlushMultipliers(j, noise);
+        }
+
+        return changed;
+    }
+
+    private bool FlushVariables(double noise)
+    {
+        bool changed = false;
+        for (int j = 0; j < data.N; j++)
+        {
+            bool mayBeZero = data.Violation(data.M + j, 0) <= 0;
+            if (row[j] != 0 && Z[j] != 0 && mayBeZero && Math.Abs(Z[j]) <= noise * data.Units.OfVariables[j])
+                (Z[j], changed) = (0, true);
+        }
+
+        return changed;
+    }
+
+    private bool FlushMultipliers(int variable, double noise)
+    {
+        bool changed = false;
+        for (int constraint = 0; constraint < data.ConstraintCount; constraint++)
+        {
+            double force = Math.Abs(U[constraint]) * data.Units.Norms[constraint];
+            if (force > 0 && force <= noise && data.Coefficient(constraint, variable) != 0)
+                (U[constraint], changed) = (0, true);
+        }
+
+        return changed;
+    }
+}
