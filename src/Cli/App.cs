@@ -17,6 +17,7 @@ internal static class App
         var root = new Command("minimaxqp", "Solves minimax quadratic programs with coupled constraints.")
         {
             new SolveCommand(terminal),
+            new CheckCommand(terminal),
             new GenerateCommand(terminal),
             new BatchCommand(terminal),
             new WorkerCommand(terminal),

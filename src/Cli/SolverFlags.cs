@@ -10,7 +10,7 @@ internal sealed class SolverFlags
     private readonly Option<SolveMethod> method = Choice<SolveMethod>("--method", "How rows enter the active set.");
     private readonly Option<Backend> backend = Choice<Backend>("--backend", "The library that does the arithmetic.");
     private readonly Option<int?> threads = new("--threads") { Description = "The most threads to use. Default: one for each processor.", HelpName = "N" };
-    private readonly Option<double?> tolerance = Number("--tolerance", "T", "The largest relative residual of an optimal answer. Default: 1e-9.");
+    private readonly Option<double?> tolerance = Tolerance();
     private readonly Option<double?> timeLimit = Number("--time-limit", "SECONDS", "Stop a solve after this long.");
     private readonly Option<int?> maxSteps = new("--max-steps") { Description = "Stop a solve after this many adds and drops.", HelpName = "N" };
     private readonly Option<double?> memoryLimit = Number("--memory-limit", "MIB", "Refuse a solve that needs more working memory.");
@@ -21,6 +21,9 @@ internal sealed class SolverFlags
         foreach (Option option in new Option[] { method, backend, threads, tolerance, timeLimit, maxSteps, memoryLimit, certify })
             command.Add(option);
     }
+
+    public static Option<double?> Tolerance() =>
+        Number("--tolerance", "T", "The largest relative residual of an optimal answer. Default: 1e-9.");
 
     public static Option<T> Choice<T>(string name, string description)
         where T : struct, Enum
