@@ -13,7 +13,9 @@ Option<string?> daqp = new("--daqp") { Description = "The path of DAQP 0.9's sha
 Option<string> quadprog = new("--quadprog") { Description = "The path of R quadprog's shared library.", DefaultValueFactory = _ => Quadprog.DebianPath, Recursive = true };
 Option<string> data = new("--data") { Description = "The folder that holds mpc/, maros-meszaros/ and market/.", DefaultValueFactory = _ => "../shared/data", Recursive = true };
 Option<string> output = new("--output") { Description = "The folder for images.", DefaultValueFactory = _ => "artifacts", Recursive = true };
-var root = new RootCommand("MinimaxQP's benchmarks. Run one at a time, on an idle machine.") { rows, seeds, backend, method, daqp, quadprog, data, output };
+Option<string?> release = new("--release") { Description = "The folder of an earlier build of the tool.", Recursive = true };
+Option<string?> only = new("--only") { Description = "Only the work or the problems of these names, between semicolons.", Recursive = true };
+var root = new RootCommand("MinimaxQP's benchmarks. Run one at a time, on an idle machine.") { rows, seeds, backend, method, daqp, quadprog, data, output, release, only };
 
 Add("kernels", "The managed products beside OpenBLAS's.", _ => Harness.Run<ProductBenchmarks>() & Harness.Run<MatrixVectorBenchmarks>());
 Add("table1", "The paper's Table 1.", p => Table1.Run(Rows(p, "1,2,3,4"), p.GetValue(seeds), p.GetValue(backend), p.GetValue(method)));
@@ -28,6 +30,7 @@ Add("maros", "Large QPs beside DAQP and quadprog.", p => QpComparison.Large(Path
 Add("resolve", "Re-solves of row 4, and what they allocate.", p => Harness.Run<ResolveBenchmarks>(p.GetValue(backend), milliseconds: 1000));
 Add("batch", "A batch on two cores against one.", p => Harness.Run<BatchBenchmarks>(p.GetValue(backend), milliseconds: 1000));
 Add("soak", "A million small solves on four threads.", _ => Harness.Run<SoakBenchmarks>());
+Add("release", "This build beside an earlier one.", p => ReleaseComparison.Run(p.GetValue(release), p.GetValue(data)!, p.GetValue(only)));
 Add("attack", "A sweep of the portfolio study on real prices.", p => AttackTarget.Run(Path.Combine(p.GetValue(data)!, "market", "nasdaq100-2024.csv")));
 Add("cluster", "Two one-thread workers against two threads in process. It needs redis-server.", p => ClusterTarget.RunAsync(p.GetValue(backend)).GetAwaiter().GetResult());
 return root.Parse(args).Invoke();
