@@ -108,6 +108,10 @@ public readonly unsafe struct MatrixView
         GC.KeepAlive(owner);
     }
 
+    /// <summary>Views the engine's own memory.</summary>
+    internal static MatrixView Of(in Matrix matrix) =>
+        matrix.IsEmpty ? default : new(matrix.Data, matrix.Rows, matrix.Columns, (int)matrix.Stride, null);
+
     /// <summary>Fixes the memory in place until the handle is disposed. The caller keeps this view alive until then.</summary>
     internal Matrix Pin(out MemoryHandle handle)
     {

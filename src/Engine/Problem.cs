@@ -18,7 +18,7 @@ public sealed record Problem
     /// <summary>The nx × ny block of the Hessian.</summary>
     public MatrixView G12 { get; init; }
 
-    /// <summary>The symmetric, negative definite ny × ny block of the Hessian.</summary>
+    /// <summary>The symmetric ny × ny block of the Hessian: negative semidefinite, at least on the maximiser's equalities.</summary>
     public MatrixView G22 { get; init; }
 
     /// <summary>The linear term in x.</summary>
@@ -59,6 +59,31 @@ public sealed record Problem
 
     /// <summary>Names for the rows, used only in messages.</summary>
     public IReadOnlyList<string>? RowNames { get; init; }
+
+    /// <summary>
+    /// A zero-sum game: the minimiser mixes the rows by x, the maximiser mixes the columns by y, and the minimiser pays
+    /// xᵀ·payoff·y. The objective is the game's value.
+    /// </summary>
+    /// <exception cref="ArgumentException">The matrix has no entries.</exception>
+    public static Problem MatrixGame(MatrixView payoff)
+    {
+        if (payoff.IsEmpty)
+            throw new ArgumentException("A matrix game needs at least one row and one column.", nameof(payoff));
+        (int rows, int columns) = (payoff.Rows, payoff.Columns);
+        double[] sumOfX = new double[2 * rows], sumOfY = new double[2 * columns];
+        sumOfX.AsSpan(0, rows).Fill(1);
+        sumOfY.AsSpan(columns).Fill(1);
+        return new()
+        {
+            G12 = payoff,
+            A = new(sumOfX, 2, rows),
+            B = new(sumOfY, 2, columns),
+            Lower = [1, 1],
+            Upper = [1, 1],
+            XLower = new double[rows],
+            YLower = new double[columns],
+        };
+    }
 
     /// <summary>The sizes on which all the members agree.</summary>
     /// <exception cref="ArgumentException">A member has the wrong shape.</exception>

@@ -14,11 +14,12 @@ public enum SolveStatus
 
     /// <summary>
     /// The minimiser can push the value down without end, or leave the maximiser no feasible reply; see
-    /// <see cref="SolveResult.Descent"/>. A local minimax point may still exist.
+    /// <see cref="SolveResult.Descent"/>. A local minimax point may still exist. Or the maximiser gains without end
+    /// whatever x is chosen; see <see cref="SolveResult.Ascent"/>.
     /// </summary>
     Unbounded,
 
-    /// <summary>G22 is not negative definite, or G11 − G12·G22⁻¹·G12ᵀ is not positive definite, to working precision.</summary>
+    /// <summary>The maximiser's own problem is not concave; or steps were to be traced where the paper's method does not apply.</summary>
     UnsupportedCurvature,
 
     /// <summary>The step limit was reached. The result holds the last iterate.</summary>
@@ -80,6 +81,9 @@ public sealed class SolveResult
     /// <summary>For an unbounded problem: a direction from the iterate along which the value falls without end.</summary>
     public Descent? Descent { get; set; }
 
+    /// <summary>For an unbounded problem, in place of a descent: a ray along which the maximiser gains at every x.</summary>
+    public Ascent? Ascent { get; set; }
+
     /// <summary>What the solve took.</summary>
     public SolveStats Stats { get; set; }
 }
@@ -105,6 +109,19 @@ public sealed class Descent
 
     /// <summary>The change in the multipliers.</summary>
     public ConstraintValues Multipliers { get; set; } = new();
+}
+
+/// <summary>A ray of the maximiser's constraints, with G22·Y = 0, along which f rises whatever x is chosen.</summary>
+public sealed class Ascent
+{
+    /// <summary>The change in y.</summary>
+    public double[] Y { get; set; } = [];
+
+    /// <summary>
+    /// Weights on the minimiser's constraints, signed as in a conflict. Their rows cancel G12·Y, and Cyᵀ·Y exceeds their
+    /// weighted sides.
+    /// </summary>
+    public ConstraintValues Weights { get; set; } = new();
 }
 
 /// <summary>Errors, each relative to the size of the terms that make it up.</summary>

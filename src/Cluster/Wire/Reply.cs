@@ -21,7 +21,9 @@ internal sealed record Reply(ResultFields? Result, string? FaultKind, string? Fa
             r.Descent?.X,
             Parts(r.Descent?.Multipliers),
             r.Stats.Seconds,
-            [r.Stats.Adds, r.Stats.Drops, (int)r.Stats.Method, (int)r.Stats.Backend, r.Stats.Threads]),
+            [r.Stats.Adds, r.Stats.Drops, (int)r.Stats.Method, (int)r.Stats.Backend, r.Stats.Threads],
+            r.Ascent?.Y,
+            Parts(r.Ascent?.Weights)),
         null,
         null);
 
@@ -48,6 +50,7 @@ internal sealed record Reply(ResultFields? Result, string? FaultKind, string? Fa
             Residuals = r.Residuals is [var primal, var dual, var complementarity] ? new(primal, dual, complementarity) : null,
             Conflict = Values(r.Conflict),
             Descent = r.DescentX is null ? null : new() { X = r.DescentX, Multipliers = Values(r.DescentMultipliers)! },
+            Ascent = r.AscentY is null ? null : new() { Y = r.AscentY, Weights = Values(r.AscentWeights)! },
             Stats = new(r.Seconds, r.Counts[0], r.Counts[1], (SolveMethod)r.Counts[2], (Backend)r.Counts[3], r.Counts[4]),
         };
     }
@@ -73,4 +76,6 @@ internal sealed record ResultFields(
     double[]? DescentX,
     double[][]? DescentMultipliers,
     double Seconds,
-    int[] Counts);
+    int[] Counts,
+    double[]? AscentY,
+    double[][]? AscentWeights);

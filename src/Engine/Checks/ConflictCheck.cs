@@ -55,7 +55,7 @@ internal sealed class ConflictCheck(ProblemData data, Dense dense, Arena arena)
             return new(FaultKind.ColumnRemains, column, LeftOver);
         (double bound, double terms) = AddSides(data, weights);
         bool isNegative = IsClearlyNegative(bound, terms, LeftOver)
-            && bound < -(Tolerances.SumRounding + LeftOver) * SidesWithinReach(weights);
+            && bound < -(Tolerances.SumRounding + LeftOver) * SidesWithinReach(weights) - 2 * ComputedZeros(weights);
         return isNegative ? null : new(FaultKind.BoundNotNegative, 0, bound);
     }
 
@@ -67,6 +67,20 @@ internal sealed class ConflictCheck(ProblemData data, Dense dense, Arena arena)
         data.Blocks.AddConstraints(dense, data.Nx, weights, Sum, Terms);
         (LeftOver, int column) = WorstColumn(Sum, Terms, firstColumn);
         return LeftOver <= Tolerances.Certificate ? null : column;
+    }
+
+    // Sides that are only the rounding of a 0 often contradict each other, and mean nothing by it.
+    private double ComputedZeros(Vec weights)
+    {
+        double total = 0, largest = data.LargestSide();
+        for (int constraint = 0; constraint < weights.Length; constraint++)
+        {
+            double side = weights[constraint] == 0 ? 0 : data.Side(constraint, weights[constraint]);
+            if (SizeSample.IsComputedZero(side, side / data.Units.Norms[constraint], largest))
+                total += Math.Abs(weights[constraint] * side);
+        }
+
+        return total;
     }
 
     // A weight is known only as well as the columns that it is in can tell. One that is rounding noise beside them

@@ -91,6 +91,10 @@ internal sealed class DescentCheck(ProblemData data, Dense dense, Arena arena)
         {
             inY.Add(ray.Z[j], ray.Gradient[j], ray.Terms[j]);
             slope.Add(start.Z[j], ray.Gradient[j], ray.Terms[j]);
+
+            // A pull that should cancel leaves the square of its own error.
+            double bendY = data.G22.IsEmpty ? 0 : -data.G22[j - data.Nx, j - data.Nx];
+            inY.Terms += bendY > 0 ? Tolerances.Dependent * ray.Terms[j] * ray.Terms[j] / bendY : 0;
         }
 
         AddRoom(ref slope);
@@ -99,9 +103,26 @@ internal sealed class DescentCheck(ProblemData data, Dense dense, Arena arena)
         if (curvature < -4 * Tolerances.Certificate * parts - Tolerances.ClearOfRounding * terms)
             return null;
         IsOnlyNearlyFlat = curvature > Tolerances.SumRounding * terms;
-        bool flat = curvature <= Tolerances.Certificate * parts + Tolerances.SumRounding * terms;
-        bool falls = slope.Value < -Tolerances.RealSlope * slope.Terms;
+        bool flat = curvature <= Tolerances.Certificate * parts + Tolerances.ClearOfRounding * terms;
+        double doubt = (Tolerances.RealSlope + 10 * (limits.LeftOver + reply.LeftOver)) * slope.Terms;
+        bool falls = slope.Value < -doubt - SlopeOfNoise();
         return flat && falls ? null : new(FaultKind.DoesNotFall);
+    }
+
+    // Any entry of the ray may be only the rounding of its largest, and so may the slope that it brings.
+    private double SlopeOfNoise()
+    {
+        Units units = data.Units;
+        double size = Math.Max(units.SizeOf(ray.Z), Elementwise.MaxAbsProduct(ray.U, units.Norms)), exposure = 0;
+        for (int j = 0; j < data.Nx; j++)
+            exposure += ray.Z[j] == 0 ? 0 : Math.Abs(start.Gradient[j]) * units.OfVariables[j];
+        for (int constraint = 0; constraint < data.ConstraintCount; constraint++)
+        {
+            if (ray.U[constraint] != 0)
+                exposure += Math.Abs(limits.Activity[constraint] - data.SideOf(constraint, ray.U[constraint])) / units.Norms[constraint];
+        }
+
+        return Tolerances.DirectionNoise * size * exposure;
     }
 
     // Adds duᵀ(Ax − side). The limits last measured the start's x.

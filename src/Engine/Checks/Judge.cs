@@ -7,16 +7,13 @@ using static System.FormattableString;
 namespace MinimaxQP.Checks;
 
 /// <summary>Puts each claim of a finished result to the checks, and says in words what they found.</summary>
-internal sealed class Judge
+internal sealed class Judge(Bench bench, double tolerance)
 {
     private readonly List<CheckFinding> findings = [];
-    private readonly ProblemData data;
-    private readonly Dense dense;
-    private readonly Arena arena;
-    private readonly double tolerance;
-
-    private Judge(ProblemData data, Dense dense, Arena arena, double tolerance) =>
-        (this.data, this.dense, this.arena, this.tolerance) = (data, dense, arena, tolerance);
+    private readonly ProblemData data = bench.Data;
+    private readonly Dense dense = bench.Dense;
+    private readonly Arena arena = bench.Arena;
+    private readonly Shape shape = new(bench.Data, bench.Dense, bench.Arena);
 
     /// <param name="problem">The caller's problem.</param>
     /// <param name="result">The claims.</param>
@@ -33,7 +30,7 @@ internal sealed class Judge
         {
             token.ThrowIfCancellationRequested();
             bench.Data.CheckMatrices(bench.Dense);
-            var judge = new Judge(bench.Data, bench.Dense, bench.Arena, options.Tolerance);
+            var judge = new Judge(bench, options.Tolerance);
             judge.Hear(result, curvature);
             return new CheckReport(judge.findings);
         }
@@ -50,7 +47,7 @@ internal sealed class Judge
         else if (result.Status == SolveStatus.Infeasible)
             HearConflict(result.Conflict);
         else if (result.Status == SolveStatus.Unbounded)
-            HearDescent(result);
+            HearRay(result);
         else
             Add("status", false, "only optimal, infeasible and unbounded claim something that can be checked");
     }
@@ -81,13 +78,13 @@ internal sealed class Judge
 
     private void HearCurvature(KktCheck check, Vec u)
     {
-        if (!Convexity.IsSemidefinite(-1, data.G22, dense, arena))
+        if (Concave() is null)
         {
             Add("curvature", false, "the maximiser's own problem is not concave");
             return;
         }
 
-        if (!data.HasCoupledRows && Convexity.IsSemidefinite(1, data.G11, dense, arena))
+        if (shape.IsConvex)
         {
             Add("curvature", true, "the problem is convex in x and concave in y");
             return;
@@ -110,18 +107,34 @@ internal sealed class Judge
             Add("conflict", new ConflictCheck(data, dense, arena).Judge(Stack(conflict)), "it adds up to 0 ≤ a negative number");
     }
 
-    private void HearDescent(SolveResult result)
+    private void HearRay(SolveResult result)
     {
-        if (result.Descent is not { } descent)
+        string claim = result.Ascent is null ? "descent" : "ascent";
+        if (Concave() is not { } concave)
         {
-            Add("descent", false, "the result has none");
-            return;
+            Add(claim, new Fault(FaultKind.NotConcave), "");
         }
-
-        Fault? fault = new DescentCheck(data, dense, arena)
-            .Judge(Stack(result.X), Stack(result.Multipliers), Stack(descent.X), Stack(descent.Multipliers));
-        Add("descent", fault, "the value falls without end along it");
+        else if (result.Ascent is { } ascent)
+        {
+            Fault? fault = new AscentCheck(concave, dense, arena).Judge(Stack(ascent.Y), Stack(ascent.Weights));
+            Add(claim, fault, "the maximiser gains without end along it, at every x");
+        }
+        else if (result.Descent is { } descent)
+        {
+            Fault? fault = new DescentCheck(concave, dense, arena)
+                .Judge(Stack(result.X), Stack(result.Multipliers), Stack(descent.X), Stack(descent.Multipliers));
+            Add(claim, fault, "the value falls without end along it");
+        }
+        else
+        {
+            Add(claim, false, "the result has none");
+        }
     }
+
+    // The problem, restated if need be so that G22 is semidefinite.
+    private ProblemData? Concave() => shape.OfY != Bend.Wrong ? data
+        : Augmentation.Find(data, -1, dense, arena) is { } augmented ? bench.Derive(augmented).Data
+        : null;
 
     private void AddResidual(string claim, double residual, string met, string broken) => Add(
         claim,

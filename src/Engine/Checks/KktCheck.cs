@@ -26,6 +26,9 @@ internal sealed class KktCheck
     private Vec z, u;
     private bool hasScale;
 
+    // In units, what the terms of Gz must balance, if it is far smaller than they are.
+    private double? forcing;
+
     public KktCheck(ProblemData data, Dense dense, Arena arena)
     {
         (this.data, this.dense, this.arena) = (data, dense, arena);
@@ -76,7 +79,7 @@ internal sealed class KktCheck
         for (int j = 0; j < data.N; j++)
         {
             // Most entries are no worse than the worst so far, and need no division.
-            if (HasFarOrigin || !(Math.Abs(Gradient[j]) <= dual.Value * GradientTerms[j]))
+            if (HasFarOrigin || forcing is not null || !(Math.Abs(Gradient[j]) <= dual.Value * GradientTerms[j]))
                 dual.Offer(GradientError(j), j);
         }
 
@@ -113,6 +116,14 @@ internal sealed class KktCheck
         double error = Math.Abs(Gradient[variable]), terms = GradientTerms[variable];
         if (HasFarOrigin)
             terms = farOrigin!.OfGradient(variable, terms);
+        if (forcing is { } force)
+        {
+            double own = data.Units.Reciprocals[variable] * force;
+            if (Tolerances.Epsilon * GradientTerms[variable] > Tolerances.Visible * own)
+                return Math.Min(1, Tolerances.Epsilon * GradientTerms[variable] / own);
+            terms = Math.Min(terms, own / Tolerances.Visible + Tolerances.CancellingShare * terms);
+        }
+
         if (error <= Tolerances.SumRounding * terms)
             return error == 0 ? 0 : error / terms;
         return error / (terms + Floor(data.Units.Reciprocals[variable] * Scale.OfForces));
@@ -120,7 +131,7 @@ internal sealed class KktCheck
 
     /// <summary>What the error of a constraint is relative to.</summary>
     public double Size(int constraint) => data.IsEmptyRow(constraint)
-        ? Tolerances.EmptyRow / SolverOptions.DefaultTolerance
+        ? Tolerances.ComputedZero / SolverOptions.DefaultTolerance
         : OwnSize(constraint) + Floor(data.Units.Norms[constraint] * Scale.OfPoint);
 
     /// <summary>Whether a constraint is at a side (+1 for the upper), as far as rounding lets one tell.</summary>
@@ -137,6 +148,23 @@ internal sealed class KktCheck
     // The cap keeps every error within the tolerance of 1 + its terms, which is what other checkers ask.
     private static double Floor(double typical) => Math.Min(1, Tolerances.NoiseFloor * typical);
 
+    // Far out along a flat direction, the terms of Gz cancel and hide any error: a problem with no answer would pass.
+    // So they count only as far as the costs, the multipliers and the held sides account for them.
+    private double? Forcing(double curvedTerms)
+    {
+        double force = Elementwise.MaxAbsProduct(data.C, data.Units.OfVariables);
+        if (!(Tolerances.Visible * curvedTerms > force) || SizeSample.IsComputedZero(dense.MaxAbs(data.C), force, curvedTerms))
+            return null;
+        for (int constraint = 0; constraint < u.Length; constraint++)
+        {
+            double norm = data.Units.Norms[constraint], side = data.SideOf(constraint, u[constraint]);
+            if (norm != 0 && (u[constraint] != 0 || data.IsEquality(constraint)) && double.IsFinite(side))
+                force = Math.Max(force, Math.Max(Math.Abs(u[constraint]) * norm, Math.Abs(side) / norm));
+        }
+
+        return Tolerances.Visible * curvedTerms > force ? force : null;
+    }
+
     private double OwnSize(int constraint) =>
         HasFarOrigin ? farOrigin!.OfConstraint(constraint, Terms[constraint]) : Terms[constraint];
 
@@ -152,6 +180,7 @@ internal sealed class KktCheck
         GradientTerms.Clear();
         data.Blocks.AddHessian(dense, data.Nx, z, Gradient, GradientTerms);
         Objective = dense.Dot(z, Gradient) / 2 + dense.Dot(z, data.C) + data.Constant;
+        forcing = Forcing(Elementwise.MaxAbsProduct(GradientTerms, data.Units.OfVariables));
         Elementwise.AddMeasured(data.C, Gradient, GradientTerms);
         data.Blocks.AddConstraints(dense, data.Nx, u, Gradient, GradientTerms);
     }

@@ -10,7 +10,7 @@ namespace MinimaxQP.Checks;
 /// </summary>
 internal sealed class NoiseScale(ProblemData data, Arena arena)
 {
-    private readonly Vec sizes = arena.Vector(data.N + data.ConstraintCount);
+    private SizeSample sample = new(arena, data.N + data.ConstraintCount);
 
     public double OfPoint { get; private set; }
 
@@ -19,7 +19,7 @@ internal sealed class NoiseScale(ProblemData data, Arena arena)
     public void Measure(Vec z, Vec u, Vec gradientTerms)
     {
         Units units = data.Units;
-        (int count, double leastCost) = (0, double.PositiveInfinity);
+        double leastCost = double.PositiveInfinity;
         for (int j = 0; j < data.N; j++)
         {
             double cost = Math.Abs(data.C[j]) * units.OfVariables[j];
@@ -29,19 +29,20 @@ internal sealed class NoiseScale(ProblemData data, Arena arena)
 
             // A bound that holds a variable bears its cost, which then reaches nothing else.
             if (u[data.M + j] == 0)
-                sizes[count++] = cost;
+                sample.Add(data.C[j], cost);
         }
 
         for (int constraint = 0; constraint < data.ConstraintCount; constraint++)
         {
-            bool held = u[constraint] != 0 || data.IsEquality(constraint);
-            double side = held ? Math.Abs(data.SideOf(constraint, u[constraint])) / units.Norms[constraint] : 0;
-            if (side > 0 && double.IsFinite(side))
-                sizes[count++] = side;
+            if (u[constraint] == 0 && !data.IsEquality(constraint))
+                continue;
+            double side = data.SideOf(constraint, u[constraint]);
+            sample.Add(side, side / units.Norms[constraint]);
         }
 
-        sizes.First(count).Span.Sort();
-        double typical = count > 0 ? sizes[(count - 1) / 2] : double.IsFinite(leastCost) ? leastCost : 0;
+        double typical = sample.TakeMedian();
+        if (typical == 0 && double.IsFinite(leastCost))
+            typical = leastCost;
         OfPoint = Math.Min(typical, units.SizeOf(z));
         OfForces = Math.Min(typical, Elementwise.MaxAbsProduct(gradientTerms, units.OfVariables));
     }

@@ -11,15 +11,21 @@ internal sealed class RayCheck(ProblemData data, Dense dense, Arena arena)
     /// <summary>Each constraint's left-hand side at the vector last given, and the size of its terms.</summary>
     public readonly Vec Activity = arena.Vector(data.ConstraintCount), Terms = arena.Vector(data.ConstraintCount);
 
+    /// <summary>The most that the last ray was allowed to drift across a constraint, relative to that one's terms.</summary>
+    public double LeftOver { get; private set; }
+
     /// <summary>Returns null if the ray never breaks one of the player's constraints.</summary>
     public Fault? JudgeRay(Vec direction, bool ofMaximiser)
     {
         Multiply(direction);
+        LeftOver = 0;
         for (int constraint = 0; constraint < data.ConstraintCount; constraint++)
         {
             double rate = Activity[constraint];
-            bool moves = !(Math.Abs(rate) <= Tolerances.Certificate * Terms[constraint]);
-            if (moves && data.InvolvesY(constraint) == ofMaximiser && double.IsFinite(data.Side(constraint, rate)))
+            if (rate == 0 || data.InvolvesY(constraint) != ofMaximiser || !double.IsFinite(data.Side(constraint, rate)))
+                continue;
+            LeftOver = Math.Max(LeftOver, Math.Abs(rate) / Terms[constraint]);
+            if (!(LeftOver <= Tolerances.Certificate))
                 return new(FaultKind.Leaves, constraint);
         }
 

@@ -14,18 +14,23 @@ internal sealed class Reply(ProblemData data, Dense dense, Arena arena)
     private ShiftedFactor? factor;
     private bool isConcave;
 
+    /// <summary>The part of the last pull that no y could balance, relative to its terms.</summary>
+    public double LeftOver { get; private set; }
+
     /// <summary>Returns null, or why the maximum is infinite.</summary>
     /// <param name="pull">The linear term.</param>
     /// <param name="terms">The size of each of its entries' terms.</param>
     /// <param name="y">Gets the maximiser.</param>
     public Fault? Find(Vec pull, Vec terms, Vec y)
     {
+        LeftOver = 0;
         if (data.Ny == 0)
             return null;
         if (factor is null)
         {
             var fresh = new ShiftedFactor(dense, arena, data.Ny);
-            isConcave = fresh.Factor(-1, data.G22, ShiftedFactor.Rounding(data.Ny)) is null;
+            isConcave = fresh.Factor(-1, data.G22, ShiftedFactor.Rounding(data.Ny)) is null
+                || fresh.Factor(-1, data.G22, Tolerances.RoundedData) is null;
             factor = fresh;
         }
 
@@ -63,7 +68,8 @@ internal sealed class Reply(ProblemData data, Dense dense, Arena arena)
         for (int j = 0; j < data.Ny; j++)
         {
             double size = IsLinear(j) ? terms[j] : shared * Math.Sqrt(-data.G22[j, j]);
-            if (!(Math.Abs(residual[j]) <= Tolerances.Certificate * size))
+            LeftOver = residual[j] == 0 ? LeftOver : Math.Max(LeftOver, Math.Abs(residual[j]) / size);
+            if (!(LeftOver <= Tolerances.Certificate))
                 return new(FaultKind.MaximiserGains, data.Nx + j);
         }
 

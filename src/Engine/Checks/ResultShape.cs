@@ -15,6 +15,12 @@ internal static class ResultShape
 
         if (result.Conflict is { } conflict)
             Check("conflict", conflict, size);
+        if (result.Ascent is { } ascent)
+        {
+            Check("ascent.y", ascent.Y, size.Ny);
+            Check("ascent.weights", ascent.Weights, size);
+        }
+
         if (result.Descent is { } descent)
         {
             Check("descent.x", descent.X, size.Nx);

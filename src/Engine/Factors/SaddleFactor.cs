@@ -1,3 +1,4 @@
+using MinimaxQP.Input;
 using MinimaxQP.Kernels;
 using MinimaxQP.Memory;
 using MinimaxQP.Monitoring;
@@ -20,15 +21,59 @@ internal sealed class SaddleFactor
     private readonly Triangle? l, c;
     private readonly Vec diagonal, scratch;
     private Matrix vTransposed;
+    private double shift;
 
     public SaddleFactor(Dense dense, Arena arena, int nx, int ny, bool hasCrossTerm)
     {
         (this.dense, this.arena, this.nx, this.ny) = (dense, arena, nx, ny);
-        arena.Require(Panels.TriangleBytes(nx) + Panels.TriangleBytes(ny) + (hasCrossTerm ? 8.0 * nx * ny : 0));
+        RequireMemory(nx, ny, hasCrossTerm, arena);
         l = ny > 0 ? new Triangle(dense, arena, ny) : null;
         c = nx > 0 ? new Triangle(dense, arena, nx) : null;
         diagonal = arena.Vector(nx + ny);
         scratch = arena.Vector(Math.Max(nx, ny));
+    }
+
+    /// <summary>Refuses a factor that would not fit, before any of it is allocated.</summary>
+    public static void RequireMemory(int nx, int ny, bool hasCrossTerm, Arena arena) =>
+        arena.Require(Panels.TriangleBytes(nx) + Panels.TriangleBytes(ny) + (hasCrossTerm ? 8.0 * nx * ny : 0));
+
+    /// <summary>The factor of a diagonal G with the given roots, for measuring distances in units.</summary>
+    public static SaddleFactor OfUnits(Vec roots, int nx, Dense dense, Arena arena)
+    {
+        var factor = new SaddleFactor(dense, arena, nx, roots.Length - nx, hasCrossTerm: false);
+        for (int j = 0; j < roots.Length; j++)
+        {
+            Vec row = j < nx ? factor.c!.Row(j) : factor.l!.Row(j - nx);
+            row.Clear();
+            row[row.Length - 1] = roots[j];
+        }
+
+        return factor;
+    }
+
+    /// <summary>A variable whose diagonal entry alone shows that there is no factor, if any does.</summary>
+    public static int? FindFlatVariable(in Blocks blocks, ProblemSize size)
+    {
+        for (int j = 0; j < size.Ny; j++)
+        {
+            if (blocks.G22.IsEmpty || !(blocks.G22[j, j] < 0))
+                return size.Nx + j;
+        }
+
+        for (int j = 0; j < size.Nx && blocks.G12.IsEmpty; j++)
+        {
+            if (blocks.G11.IsEmpty || !(blocks.G11[j, j] > 0))
+                return j;
+        }
+
+        return null;
+    }
+
+    /// <summary>Factors with each diagonal entry raised by a share of its terms, however ill-conditioned that leaves it.</summary>
+    public bool FactorShifted(in Matrix g11, in Matrix g12, in Matrix g22, double share)
+    {
+        shift = share;
+        return Factor(g11, g12, g22) is null;
     }
 
     /// <summary>Returns null, or the index in (x, y) of a variable at which the curvature is not as required.</summary>
@@ -112,12 +157,18 @@ internal sealed class SaddleFactor
 
             // The size of the terms, not of their sum: a diagonal entry of Γ may itself be left by cancellation.
             for (int i = start; i < start + count; i++)
+            {
                 sizes[i] = rows[i - start, i] + (block.IsEmpty ? 0 : 2 * Math.Max(0, -sign * block[i, i]));
+                rows[i - start, i] += shift * sizes[i];
+            }
+
             int factored = factor.FactorPanel(start, count);
             if (factored < count)
                 return start + factored;
         }
 
+        if (shift > 0)
+            return null;
         (double condition, int weakest) = factor.EstimateCondition(sizes, scratch);
         return condition < Tolerances.SingularCondition ? null : weakest;
     }

@@ -33,6 +33,19 @@ internal sealed class Bench : IDisposable
         }
     }
 
+    private Bench(ProblemData data, Dense dense, Arena arena) => (Data, Dense, Arena) = (data, dense, arena);
+
+    /// <summary>The same problem, worked on with other threads or memory. Their owner disposes of them.</summary>
+    public Bench Share(Dense dense, Arena arena) => new(Data, dense, arena);
+
+    /// <summary>Opens a problem that the engine has written in this bench's memory, which needs no disposal.</summary>
+    public Bench Derive(Problem problem)
+    {
+        var data = new ProblemData(problem, Shapes.Check(problem), Arena, isCallers: false);
+        data.CheckMatrices(Dense);
+        return new(data, Dense, Arena);
+    }
+
     public void Dispose()
     {
         Data.Dispose();

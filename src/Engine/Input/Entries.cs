@@ -11,7 +11,8 @@ internal static class Entries
     /// <summary>Squares and products of entries must not overflow.</summary>
     private const double Largest = 1e100;
 
-    private const double NoLimit = 1e20;
+    /// <summary>A side of the caller's that is this large is no limit.</summary>
+    public const double NoLimit = 1e20;
 
     public static void CheckFinite(string key, ReadOnlySpan<double> values)
     {
@@ -90,12 +91,12 @@ internal static class Entries
     }
 
     /// <summary>Stores sign × side, with every spelling of "no limit" as <paramref name="absent"/>.</summary>
-    public static void StoreSide(ReadOnlySpan<double> side, double sign, double absent, Vec target)
+    public static void StoreSide(ReadOnlySpan<double> side, double sign, double absent, double noLimit, Vec target)
     {
         if (side.IsEmpty)
             target.Span.Fill(absent);
         else
-            Elementwise.ReplaceHuge(side, sign, NoLimit, absent, target);
+            Elementwise.ReplaceHuge(side, sign, noLimit, absent, target);
     }
 
     private static void FindUnusable(string key, in Matrix matrix)

@@ -26,10 +26,13 @@ internal sealed class ProblemData : IDisposable
 
     private readonly Problem source;
     private readonly Slice<bool> onY;
+    private readonly bool isCallers;
+    private Units? equilibrated;
     private MemoryHandle pinG11, pinG12, pinG22, pinA, pinB;
 
-    public ProblemData(Problem problem, ProblemSize size, Arena arena)
+    public ProblemData(Problem problem, ProblemSize size, Arena arena, bool isCallers = true)
     {
+        this.isCallers = isCallers;
         (source, Nx, Ny, M, N) = (problem, size.Nx, size.Ny, size.Rows, size.Nx + size.Ny);
         C = arena.Vector(N);
         Lower = arena.Vector(M + N);
@@ -66,6 +69,9 @@ internal sealed class ProblemData : IDisposable
     /// <summary>Whether some row involves both x and y. Known once the matrices are checked.</summary>
     public bool HasCoupledRows { get; private set; }
 
+    // A side that the engine writes may be any of the caller's costs.
+    private double NoLimit => isCallers ? Entries.NoLimit : double.PositiveInfinity;
+
     /// <summary>Whether a constraint involves y, and so limits the maximiser.</summary>
     public bool InvolvesY(int constraint) => onY[constraint];
 
@@ -93,6 +99,21 @@ internal sealed class ProblemData : IDisposable
     /// <summary>+1 if the upper side is the broken or the nearer one, else −1.</summary>
     public int NearerSide(int constraint, double activity) =>
         activity - Upper[constraint] >= Lower[constraint] - activity ? 1 : -1;
+
+    /// <summary>The largest finite side, in units.</summary>
+    public double LargestSide()
+    {
+        double largest = 0;
+        for (int constraint = 0; constraint < ConstraintCount; constraint++)
+        {
+            double lower = Math.Abs(Lower[constraint]), upper = Math.Abs(Upper[constraint]);
+            double side = Math.Max(double.IsFinite(lower) ? lower : 0, double.IsFinite(upper) ? upper : 0);
+            if (side > largest * Units.Norms[constraint] && !IsEmptyRow(constraint))
+                largest = side / Units.Norms[constraint];
+        }
+
+        return largest;
+    }
 
     /// <summary>The caller's words for a constraint.</summary>
     public string Name(int constraint) => constraint >= M ? $"the bound on {VariableName(constraint - M)}"
@@ -153,12 +174,17 @@ internal sealed class ProblemData : IDisposable
     /// <summary>Checks every entry, and on the way learns the units and whom each row limits.</summary>
     public void CheckMatrices(Dense dense)
     {
-        Entries.CheckSymmetric("G11", G11, dense);
-        Entries.CheckSymmetric("G22", G22, dense);
+        if (isCallers)
+        {
+            Entries.CheckSymmetric("G11", G11, dense);
+            Entries.CheckSymmetric("G22", G22, dense);
+        }
+
         bool curved = Units.SetByCurvature(Blocks, dense);
         Units.MeasureRows(Blocks, dense);
         if (!curved)
             Units.Equilibrate(Blocks, dense);
+        equilibrated = curved ? null : Units;
         HasCoupledRows = false;
         onY.Clear();
         for (int i = 0; i < M && Ny > 0; i++)
@@ -168,6 +194,16 @@ internal sealed class ProblemData : IDisposable
         }
 
         onY.From(M + Nx).Span.Fill(true);
+    }
+
+    /// <summary>Units that weigh the rows as much as the curvature, for routes that do not rely on the curvature.</summary>
+    public Units Equilibrated(Dense dense, Arena arena)
+    {
+        if (equilibrated is not null)
+            return equilibrated;
+        var units = new Units(Size, arena);
+        units.Equilibrate(Blocks, dense);
+        return equilibrated = units;
     }
 
     /// <summary>As in every setter here, an empty span means absent, and a rejected call changes nothing.</summary>
@@ -187,7 +223,7 @@ internal sealed class ProblemData : IDisposable
         CheckLength("h", h, M);
         Entries.CheckSide("h", h, -1);
         Lower.First(M).Span.Fill(double.NegativeInfinity);
-        Entries.StoreSide(h, -1, double.PositiveInfinity, Upper.First(M));
+        Entries.StoreSide(h, -1, double.PositiveInfinity, NoLimit, Upper.First(M));
     }
 
     public void SetRowSides(ReadOnlySpan<double> lower, ReadOnlySpan<double> upper) =>
@@ -230,8 +266,9 @@ internal sealed class ProblemData : IDisposable
     {
         CheckLength(lowerKey, lower, count);
         CheckLength(upperKey, upper, count);
-        Entries.CheckSides(lowerKey, lower, upperKey, upper);
-        Entries.StoreSide(lower, 1, double.NegativeInfinity, Lower.Part(start, count));
-        Entries.StoreSide(upper, 1, double.PositiveInfinity, Upper.Part(start, count));
+        if (isCallers)
+            Entries.CheckSides(lowerKey, lower, upperKey, upper);
+        Entries.StoreSide(lower, 1, double.NegativeInfinity, NoLimit, Lower.Part(start, count));
+        Entries.StoreSide(upper, 1, double.PositiveInfinity, NoLimit, Upper.Part(start, count));
     }
 }

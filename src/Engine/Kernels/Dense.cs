@@ -110,6 +110,15 @@ internal sealed class Dense(SerialKernels kernels, int threads) : IPageLoader
             Run(new CopyJob(sign, source, target, rows), rows.Count);
     }
 
+    /// <summary>target = source·diag(weights).</summary>
+    public void ScaleColumns(in Matrix source, Vec weights, in Matrix target)
+    {
+        Operations?.Add(source.Size);
+        Cut rows = CutPass(source, source.Rows);
+        if (!source.IsEmpty)
+            Run(new ScaleColumnsJob(source, weights, target, rows), rows.Count);
+    }
+
     /// <summary>y += alpha·a·x.</summary>
     public void Multiply(double alpha, in Matrix a, Vec x, Vec y) => Gemv(alpha, a, transpose: false, x.First(a.Columns), y.First(a.Rows));
 

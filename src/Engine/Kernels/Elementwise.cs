@@ -33,6 +33,12 @@ internal static unsafe class Elementwise
             target[i] = x.Data[i] * w[i];
     }
 
+    public static void Divide(Vec x, Vec divisors, Vec quotient)
+    {
+        for (int i = 0; i < x.Length; i++)
+            quotient[i] = x[i] / divisors[i];
+    }
+
     /// <summary>Replaces each entry by its square root, kept within limits, and writes the reciprocals of those.</summary>
     public static void Roots(Vec x, double least, double most, Vec reciprocals)
     {

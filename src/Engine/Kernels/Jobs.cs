@@ -106,6 +106,16 @@ internal readonly struct CopyJob(double alpha, Matrix source, Matrix target, Cut
     }
 }
 
+internal readonly struct ScaleColumnsJob(Matrix source, Vec weights, Matrix target, Cut rows) : IJob
+{
+    public void Run(SerialKernels kernels, int part)
+    {
+        (int start, int count) = rows[part];
+        for (int i = start; i < start + count; i++)
+            Elementwise.Multiply(source.Row(i), weights, target.Row(i));
+    }
+}
+
 internal readonly unsafe struct PageLoadJob(byte* start) : IJob
 {
     public const long PartBytes = HugePages.Size;

@@ -10,6 +10,8 @@ internal readonly struct Watch(long started, TimeSpan? limit, CancellationToken 
 {
     public bool Expired => token.IsCancellationRequested || (limit is { Ticks: >= 0 } span && Stopwatch.GetElapsedTime(started) >= span);
 
+    public Watch WithoutLimit() => new(0, null, token);
+
     public void Check()
     {
         if (!Expired)

@@ -14,11 +14,14 @@ internal static class Tolerances
     /// <summary>Of a block's largest entry: a difference that its own rounding explains.</summary>
     public const double BlockRounding = 1e-14;
 
-    /// <summary>Absolute: a row of zeros has no unit, and its side is often a computed 0.</summary>
-    public const double EmptyRow = 1e-12;
+    /// <summary>Absolute, and of the largest of its kind: a side or a cost this small may be a 0 that was computed.</summary>
+    public const double ComputedZero = 1e-12;
 
     /// <summary>Absolute: terms this large come from a number written for no bound, and their rounding hides a side.</summary>
     public const double HugeTerms = 1e12;
+
+    /// <summary>Of the diagonal: a covariance saved with eight digits or so is this far from semidefinite.</summary>
+    public const double RoundedData = 1e-7;
 
     // The check.
 
@@ -30,6 +33,9 @@ internal static class Tolerances
 
     /// <summary>Of terms that cancel: at the default tolerance, this excuses only their rounding.</summary>
     public const double CancellingShare = 1e-5;
+
+    /// <summary>Of the costs and forces: rounding errors larger than this would hide whether they are balanced at all.</summary>
+    public const double Visible = 1e-3;
 
     /// <summary>Of a variable: a box this narrow shows that the variable's size is only its origin's.</summary>
     public const double NarrowBox = 1e-2;
@@ -84,6 +90,18 @@ internal static class Tolerances
     /// <summary>Of a step's length: the same for a projection onto the minimiser's face.</summary>
     public const double SecondProjection = 0.2;
 
+    /// <summary>Of the diagonal: the first shift tried on a Newton matrix, whose huge weights round off the rest.</summary>
+    public const double NewtonShift = 4e-15;
+
+    /// <summary>The last one: a matrix that needs more is truly indefinite.</summary>
+    public const double LargestNewtonShift = 1e-6;
+
+    /// <summary>Of an ordinary weight: the ridge that lets interior steps factor free variables and dependent rows.</summary>
+    public const double InteriorRegularisation = 1e-10;
+
+    /// <summary>The same on a face: small enough to converge in a few rounds, and too large to magnify noise.</summary>
+    public const double FaceRegularisation = 1e-9;
+
     // The steps.
 
     /// <summary>Of the distance moved since the last refinement: a few hundred rounding errors.</summary>
@@ -97,6 +115,9 @@ internal static class Tolerances
 
     /// <summary>Of the objective's terms: a fall in value that is more than their rounding.</summary>
     public const double RealFall = 1e-14;
+
+    /// <summary>Absolute: an error that passes the check and is also this small is not worth a slower route.</summary>
+    public const double PlainError = 1e-7;
 
     /// <summary>Of the largest entry, in units: nothing larger is ever taken for noise and set to 0.</summary>
     public const double LargestNoise = 1e-10;

@@ -34,6 +34,8 @@ internal sealed class Block(
                 return Stop.Done;
             if (steps.Left <= 0)
                 return Stop.StepLimit;
+            if (steps.IsChurning)
+                return Stop.Churning;
 
             Slice<int> block = candidates.First(BlockSize(eligible, equalities));
             int before = player.Active.Count;

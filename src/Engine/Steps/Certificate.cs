@@ -7,12 +7,13 @@ using MinimaxQP.Numerics;
 namespace MinimaxQP.Steps;
 
 /// <summary>
-/// A conflict or a descent as the caller will get it. Whoever proposes one writes it here, and it stands only if the
+/// A conflict, a descent or an ascent as the caller will get it. Whoever proposes one writes it here, and it stands only if the
 /// check passes it. Most solves propose none, so its memory is taken on first use.
 /// </summary>
 internal sealed class Certificate(ProblemData data, Dense dense, Arena arena)
 {
     private Vec store;
+    private AscentCheck? ascent;
 
     /// <summary>The change in λ for every constraint: positive at an upper side.</summary>
     public Vec Weights => Part(0, data.ConstraintCount);
@@ -26,6 +27,12 @@ internal sealed class Certificate(ProblemData data, Dense dense, Arena arena)
 
     public Vec Du => Part(4, data.ConstraintCount);
 
+    /// <summary>An ascent runs along dy, with <see cref="Weights"/> on the minimiser's constraints.</summary>
+    public Vec Dy => Part(3, data.Ny);
+
+    /// <summary>Which kind of ray passed last.</summary>
+    public bool IsAscent { get; private set; }
+
     public ConflictCheck Columns => field ??= new ConflictCheck(data, dense, arena);
 
     private DescentCheck Descent => field ??= new DescentCheck(data, dense, arena);
@@ -33,8 +40,34 @@ internal sealed class Certificate(ProblemData data, Dense dense, Arena arena)
     /// <summary>Whether <see cref="Weights"/> are a conflict.</summary>
     public bool TryConflict() => Columns.Judge(Weights) is null;
 
+    public bool TryAscent(Vec dy)
+    {
+        dy.CopyTo(Dy);
+        return IsAscent = (ascent ??= new AscentCheck(data, dense, arena)).Judge(Dy, Weights) is null;
+    }
+
+    /// <summary>For a ray that another problem's check has passed.</summary>
+    public bool TryDescentAtAnyLevel(Vec dx)
+    {
+        IsAscent = false;
+        foreach (double level in Tolerances.NoiseLevels)
+        {
+            if (TryDescent(dx, level, exactly: false))
+                return true;
+        }
+
+        return TryNoReply();
+    }
+
+    public void CopyFrom(Certificate other)
+    {
+        other.store.CopyTo(Part(0, other.store.Length));
+        IsAscent = other.IsAscent;
+    }
+
     public void StartDescentAt(Vec z, Vec u)
     {
+        IsAscent = false;
         z.First(data.Nx).CopyTo(X);
         u.CopyTo(U);
     }

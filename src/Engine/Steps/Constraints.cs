@@ -85,6 +85,10 @@ internal sealed class Constraints(Role role, ProblemData data, Iterate iterate, 
         return violated.First(found);
     }
 
+    /// <summary>Whether a violation is no larger than the sides that are only the rounding of a 0.</summary>
+    public bool IsComputedZero(int constraint, double violation) =>
+        SizeSample.IsComputedZero(violation, violation / data.Units.Norms[constraint], data.LargestSide());
+
     /// <summary>Overlooks a violation that rounding explains, unless the check has already rejected it.</summary>
     public bool TryExcuse(int constraint, double violation)
     {

@@ -18,9 +18,13 @@ internal sealed class DeadEnds(Player player, Iterate iterate, Rays rays, Settli
     public bool IsOnlyRounding(int p, double violation)
     {
         bool dependent = direction.Length <= Tolerances.Dependent * direction.Magnitude;
+        bool flat = Math.Abs(direction.Delta) <= Tolerances.IdleCurvature * direction.Length * direction.Length;
         if (violation == 0)
-            return dependent || Math.Abs(direction.Delta) <= Tolerances.IdleCurvature * direction.Length * direction.Length;
-        return dependent && violation <= InheritedError(p) && constraints.TryExcuse(p, violation);
+            return dependent || flat;
+
+        // Along a flat direction the least error would lead far away, for no gain.
+        bool isRounding = dependent ? violation <= InheritedError(p) : flat && violation <= InheritedError(p) + FlatError(p);
+        return isRounding && constraints.TryExcuse(p, violation);
     }
 
     /// <summary>Whitening blurs dependence, so anything close to a contradiction is put to the caller's own data.</summary>
@@ -62,8 +66,11 @@ internal sealed class DeadEnds(Player player, Iterate iterate, Rays rays, Settli
             : Stop.Stuck;
     }
 
-    private bool IsNegligible(int p, double violation) =>
-        violation <= Math.Min(tolerance, Tolerances.Dependent) * iterate.Size(p);
+    public bool IsNegligible(int p, double violation) =>
+        violation <= Math.Min(tolerance, Tolerances.Dependent) * iterate.Size(p) + FlatError(p)
+        || constraints.IsComputedZero(p, violation);
+
+    private double FlatError(int p) => Tolerances.Touching * iterate.Units.Norms[p] * iterate.Typical;
 
     private double InheritedError(int p)
     {

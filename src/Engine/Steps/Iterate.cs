@@ -52,6 +52,9 @@ internal sealed class Iterate
     /// <summary>The error of the last measurement's sums, relative to their terms.</summary>
     public double TermRounding { get; private set; }
 
+    /// <summary>The size of an ordinary entry of z, in units, as last measured; 0 until then.</summary>
+    public double Typical { get; set; }
+
     /// <summary>Changes whenever <see cref="Activity"/> does.</summary>
     public int Version { get; private set; }
 
@@ -78,6 +81,7 @@ internal sealed class Iterate
         Activity.Clear();
         pending.Clear();
         terms.Clear();
+        Typical = 0;
         (moved, rowsStale, XOnly, Travel, remainders) = (false, false, false, 0, default);
         Version++;
     }

@@ -41,7 +41,7 @@ internal sealed class Player
     public (int Constraint, double Multiplier) Entering { get; set; }
 
     /// <summary>More of them, which wait for their turn. Only a start from given multipliers has any.</summary>
-    public Stack<(int Constraint, double Multiplier)>? Waiting { get; set; }
+    public Stack<(int Constraint, double Multiplier)>? Waiting { get; private set; }
 
     public void Confine(Walls walls) => (Walls, Direction.Face) = (walls, walls.Face);
 
@@ -56,6 +56,18 @@ internal sealed class Player
     {
         steps.Drop(Active.Count);
         Active.Drop(position);
+    }
+
+    /// <summary>Empties the active set, and lines up the caller's multipliers u to enter it.</summary>
+    public void Wait(double[] u)
+    {
+        Active.Clear();
+        Waiting ??= [];
+        foreach (int constraint in Constraints.Members.Span)
+        {
+            if (u[constraint] != 0)
+                Waiting.Push((constraint, MultiplierSign * u[constraint]));
+        }
     }
 
     /// <summary>Gives up the multipliers that are in no active set. Refinement makes the point stationary without them.</summary>

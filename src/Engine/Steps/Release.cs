@@ -40,7 +40,7 @@ internal sealed class Release(
     /// <summary>Moves x off a held constraint. Each pass ends the loop, drops one of the maximiser's rows or adds a blocker.</summary>
     public Stop Run(int constraint)
     {
-        while (steps.Left > 0)
+        for (bool hasMoved = false; steps.Left > 0; hasMoved = true)
         {
             dense.Watch.Check();
             int position = held.PositionOf(constraint);
@@ -58,7 +58,7 @@ internal sealed class Release(
             var lengths = new StepLengths(t1, leaving, t2, walls.FirstBlocker(1, step, Math.Min(t1, t2), constraint));
             observer?.Report(maximiser, constraint, 1, step, 1, rates.First(active.Count), lengths);
             if (lengths.IsEndless)
-                return IsDescent(constraint, exactly: false) ? Stop.Unbounded : Stop.Stuck;
+                return IsDescent(constraint, exactly: false) ? Stop.Unbounded : Dismiss(position, hasMoved);
             bool mayBeFlat = lengths.IsFull && leaving < 0 && curvature <= Tolerances.IdleCurvature;
             if (mayBeFlat && IsUnblocked(constraint) && IsDescent(constraint, exactly: true))
                 return Stop.Unbounded;
@@ -78,6 +78,13 @@ internal sealed class Release(
         }
 
         return Stop.StepLimit;
+    }
+
+    // An endless step that is no ray is flat and level: the force was only noise.
+    private Stop Dismiss(int position, bool hasMoved)
+    {
+        held.Multipliers[position] = 0;
+        return hasMoved ? Stop.Stuck : Stop.Done;
     }
 
     private bool IsUnblocked(int constraint) => walls.FirstBlocker(1, step, double.PositiveInfinity, constraint).Constraint < 0;

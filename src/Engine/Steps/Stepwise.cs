@@ -27,6 +27,8 @@ internal sealed class Stepwise(
             if (rule.Choose(player) is not { } p)
                 return Stop.Done;
 
+            if (steps.IsChurning)
+                return Stop.Churning;
             double before = fall;
             Stop stop = Enter(p, player.Constraints.NearerSide(p), player.Constraints.Violation(p));
             if (stop != Stop.Done)
@@ -68,7 +70,7 @@ internal sealed class Stepwise(
 
             // (c) The step.
             if (lengths.IsEndless)
-                return deadEnds.Resolve(p, side, violation);
+                return GiveUpIfStuck(deadEnds.Resolve(p, side, violation), p, violation, multiplier);
             if (deadEnds.IsFlatRay(p, side, lengths))
                 return Stop.Unbounded;
             double t = lengths.Shortest;
@@ -113,6 +115,12 @@ internal sealed class Stepwise(
             MakeWay(lengths);
         }
     }
+
+    // An endless step that is no ray is flat and level, so the multiplier can go back to 0 at no cost.
+    private Stop GiveUpIfStuck(Stop stop, int p, double violation, double multiplier) =>
+        stop == Stop.Stuck && deadEnds.IsNegligible(p, violation) && player.Constraints.TryExcuse(p, violation)
+            ? multiplier == 0 ? Stop.Done : Retreat(p, 0, multiplier)
+            : stop;
 
     private StepLengths FindLengths(int side, double violation, double most = double.PositiveInfinity)
     {

@@ -11,6 +11,10 @@ internal enum Stop
     Infeasible,
     Unbounded,
     StepLimit,
+    TimeLimit,
+
+    /// <summary>Most rows that enter are dropped again, as near a vertex, so another route would be faster.</summary>
+    Churning,
 }
 
 internal static class Stops

@@ -1,4 +1,5 @@
 using MinimaxQP.Checks;
+using MinimaxQP.Numerics;
 using MinimaxQP.Steps;
 
 namespace MinimaxQP.Strategy;
@@ -7,7 +8,7 @@ namespace MinimaxQP.Strategy;
 /// Plays, refines, and plays again on what refinement brought to light, until the check passes a stationary point.
 /// Recovery from rounding error is here: insist on the rows that the check rejects, and refactor once.
 /// </summary>
-internal sealed class Convergence(Game game, Refinement refinement, Tidying tidying, KktCheck check, Answer answer, Oversight oversight)
+internal sealed class Convergence(Game game, Refinement refinement, Evidence evidence, Oversight oversight)
 {
     private const int MostRounds = 16;
 
@@ -15,6 +16,7 @@ internal sealed class Convergence(Game game, Refinement refinement, Tidying tidy
     private const int Patience = 4;
 
     private readonly Iterate iterate = game.Iterate;
+    private readonly KktCheck check = evidence.Check;
     private readonly double tolerance = oversight.Options.Tolerance;
 
     /// <summary>Done leaves the point in the answer, and measured in the check. Stuck leaves the best one there.</summary>
@@ -31,7 +33,7 @@ internal sealed class Convergence(Game game, Refinement refinement, Tidying tidy
             if (round >= Patience)
                 check.Measure(iterate.Z, iterate.Multipliers);
             if (round > 0)
-                answer.TakeIfBetter(iterate.Z, iterate.Multipliers, check);
+                evidence.Answer.TakeIfBetter(iterate.Z, iterate.Multipliers, check);
 
             (int steps, int version) = (oversight.Steps.Total, iterate.Version);
             stop = PlayOn();
@@ -55,17 +57,12 @@ internal sealed class Convergence(Game game, Refinement refinement, Tidying tidy
             refinement.DismissNoise(walls.Held);
         else if (check.Residuals.Primal == 0)
             return Stop.Done;
+        iterate.Typical = check.Residuals.Primal > Tolerances.SumRounding ? check.Scale.OfPoint : 0;
         Stop stop = game.RestoreWalls();
         return stop.IsFinal() ? stop : game.Play();
     }
 
-    private bool Accept()
-    {
-        if (!tidying.Run(iterate.Z, iterate.Multipliers))
-            return false;
-        answer.Take(tidying.Z, tidying.U, check);
-        return true;
-    }
+    private bool Accept() => evidence.AcceptMeasured(iterate.Z, iterate.Multipliers);
 
     private Stop Recover(ref bool refactored)
     {

@@ -19,7 +19,7 @@ internal sealed class Game(
 
     private readonly Iterate iterate = moves.Iterate;
     private readonly Vec point = arena.Vector(data.N);
-    private Moves.Turn? minimiser, maximiser, feasibility;
+    private Moves.Turn? minimiser, maximiser;
     private Release? release;
     private Vec linear;
 
@@ -54,9 +54,14 @@ internal sealed class Game(
 
     private int MostTurns => 10 + 2 * data.ConstraintCount;
 
-    public void Forget()
+    public static bool UsesBlocks(SolverOptions options, int variables, int constraints) => options.Method == SolveMethod.Auto
+        ? variables >= FewestBlockVariables && constraints >= FewestBlockConstraints && !options.FollowsSteps
+        : options.Method == SolveMethod.Block;
+
+    public void Forget(bool keepWalls = false)
     {
-        minimiser?.Active.Clear();
+        if (!keepWalls)
+            minimiser?.Active.Clear();
         maximiser?.Active.Clear();
         start.Clear();
     }
@@ -130,25 +135,6 @@ internal sealed class Game(
         Current.Player.WriteMultipliers(iterate.Multipliers);
     }
 
-    /// <summary>Whether the constraints of both players contradict each other. The iterate is lost.</summary>
-    public bool FindsConflict()
-    {
-        feasibility ??= moves.NewTurn(Role.Feasibility);
-        feasibility.Player.Constraints.Collect();
-        feasibility.Active.Clear();
-        (int adds, int drops) = (oversight.Steps.Adds, oversight.Steps.Drops);
-        try
-        {
-            iterate.Reset();
-            oversight.Steps.Restart();
-            return feasibility.Solve(ByBlocks) == Stop.Infeasible;
-        }
-        finally
-        {
-            oversight.Steps.Restart(adds, drops);
-        }
-    }
-
     private Stop ReleaseAll()
     {
         for (int turn = 0; turn < MostTurns; turn++)
@@ -171,9 +157,7 @@ internal sealed class Game(
             minimiser = moves.NewTurn(Role.Minimiser);
         Current = minimiser ?? maximiser!;
         int constraints = Collect(minimiser) + Collect(maximiser);
-        SolverOptions options = oversight.Options;
-        bool isLarge = data.N >= FewestBlockVariables && constraints >= FewestBlockConstraints;
-        ByBlocks = options.Method == SolveMethod.Auto ? isLarge && !options.FollowsSteps : options.Method == SolveMethod.Block;
+        ByBlocks = UsesBlocks(oversight.Options, data.N, constraints);
 
         static int Collect(Moves.Turn? turn)
         {

@@ -5,8 +5,10 @@ namespace MinimaxQP.Strategy;
 /// <summary>What the caller asked of a solve, and the two ways in which its course is followed.</summary>
 internal readonly record struct Oversight(SolverOptions Options, StepCount Steps, ProgressMeter? Meter)
 {
+    public static long UsualLimit(int constraints) => 1000 + 50L * constraints;
+
     public static Oversight Of(SolverOptions options, int constraints) => new(
         options,
-        new StepCount(options.MaxSteps ?? 1000 + 50L * constraints, options.OnChange),
+        new StepCount(options.MaxSteps ?? UsualLimit(constraints), options.OnChange, isRenewable: options.MaxSteps is null),
         options.Progress is null ? null : new ProgressMeter(options.Progress));
 }

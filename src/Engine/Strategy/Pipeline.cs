@@ -14,14 +14,10 @@ internal sealed class Pipeline : IDisposable
 {
     private readonly Bench bench;
     private readonly Oversight oversight;
-    private readonly SaddleFactor factor;
-    private readonly KktCheck check;
-    private readonly Answer answer;
-    private readonly Certificate certificate;
-    private readonly LocalSolve descent;
-    private bool validated, factored, descending;
-    private int? wrongCurvatureAt;
-    private bool? convex;
+    private readonly Shape shape;
+    private readonly Evidence evidence;
+    private readonly Planner planner;
+    private bool validated;
 
     public Pipeline(Problem problem, SolverOptions? options)
     {
@@ -30,12 +26,11 @@ internal sealed class Pipeline : IDisposable
         try
         {
             oversight = Oversight.Of(options, Data.ConstraintCount);
-            factor = new SaddleFactor(Dense, bench.Arena, Data.Nx, Data.Ny, !Data.G12.IsEmpty);
+            SaddleFactor.RequireMemory(Data.Nx, Data.Ny, !Data.G12.IsEmpty, bench.Arena);
             Start = new Suggestions(Data.ConstraintCount + Data.N, bench.Arena);
-            check = new KktCheck(Data, Dense, bench.Arena);
-            answer = new Answer(Data, bench.Arena);
-            certificate = new Certificate(Data, Dense, bench.Arena);
-            descent = new LocalSolve(bench, factor, Start, check, answer, certificate, oversight);
+            shape = new Shape(Data, Dense, bench.Arena);
+            evidence = new Evidence(bench, options.Tolerance);
+            planner = new Planner(bench, shape, evidence, Start, oversight);
         }
         catch
         {
@@ -51,10 +46,6 @@ internal sealed class Pipeline : IDisposable
 
     private Dense Dense => bench.Dense;
 
-    // With no coupled rows and G11 semidefinite the problem is convex-concave. The factor has shown that if Γ is G11.
-    private bool IsConvexByStructure => convex ??= !Data.HasCoupledRows
-        && (Data.G12.IsEmpty || Convexity.IsSemidefinite(1, Data.G11, Dense, bench.Arena));
-
     public void Solve(SolveResult result, long started, CancellationToken token)
     {
         Report.Unfinished(result);
@@ -62,12 +53,11 @@ internal sealed class Pipeline : IDisposable
         using SolveTelemetry telemetry = SolveTelemetry.Start(Data.Size);
         oversight.Steps.Restart();
         oversight.Meter?.Restart();
-        descending = false;
         Dense.Begin(new Watch(started, oversight.Options.TimeLimit, token));
         bool optimal = false;
         try
         {
-            RunWithinTime(result, token);
+            RunWithinTime(result);
             optimal = result.Status == SolveStatus.Optimal;
         }
         finally
@@ -82,33 +72,46 @@ internal sealed class Pipeline : IDisposable
     }
 
     /// <summary>Makes the next solve start from scratch, with the factors kept.</summary>
-    public void Forget() => descent.Game.Forget();
+    public void Forget() => planner.Forget();
 
     public void Dispose() => bench.Dispose();
+
+    private static SolveStatus StatusOf(Stop stop) => stop switch
+    {
+        Stop.Done => SolveStatus.Optimal,
+        Stop.Infeasible => SolveStatus.Infeasible,
+        Stop.Unbounded => SolveStatus.Unbounded,
+        Stop.StepLimit => SolveStatus.StepLimit,
+        Stop.TimeLimit => SolveStatus.TimeLimit,
+        _ => SolveStatus.Inaccurate,
+    };
 
     /// <summary>The stages of a solve.</summary>
     private void Run(SolveResult result)
     {
         Validate();
-        if (Factor() is { } variable)
+        planner.Factor();
+        if (oversight.Options.FollowsSteps && planner.FactorFailedAt is { } variable)
         {
-            Report.WrongCurvature(result, Data, variable);
-            return;
+            Report.NoStepsToFollow(result, Data, variable);
         }
-
-        if (FindBrokenEmptyRow())
+        else if (FindBrokenEmptyRow())
         {
             Report.WithoutIterate(result, SolveStatus.Infeasible, Data);
-            Report.Conflict(result, Data, certificate);
-            return;
+            Report.Conflict(result, Data, evidence.Certificate);
         }
-
-        SolveStatus status = Descend();
-        Report.Outcome(result, status, Data, answer, certificate);
-        Strengthen(result);
+        else if (planner.Run() is { } stop)
+        {
+            Report.Outcome(result, StatusOf(stop), Data, evidence.Answer, evidence.Certificate);
+            Strengthen(result);
+        }
+        else
+        {
+            Report.NotConcave(result, Data, shape.WrongAt);
+        }
     }
 
-    private void RunWithinTime(SolveResult result, CancellationToken token)
+    private void RunWithinTime(SolveResult result)
     {
         try
         {
@@ -116,16 +119,9 @@ internal sealed class Pipeline : IDisposable
         }
         catch (TimeLimitException)
         {
-            // The limit may strike in the middle of a step, so the point is the last one that was complete.
-            Dense.Watch = new Watch(0, null, token);
-            answer.Clear();
-            if (descending)
-            {
-                descent.Game.Iterate.AbandonStep();
-                TakeLastIterate(Stop.StepLimit);
-            }
-
-            Report.Outcome(result, SolveStatus.TimeLimit, Data, answer, certificate);
+            Dense.Watch = Dense.Watch.WithoutLimit();
+            planner.KeepLastIterate();
+            Report.Outcome(result, SolveStatus.TimeLimit, Data, evidence.Answer, evidence.Certificate);
         }
     }
 
@@ -138,60 +134,20 @@ internal sealed class Pipeline : IDisposable
         validated = true;
     }
 
-    private int? Factor()
-    {
-        if (!factored)
-            wrongCurvatureAt = factor.Factor(Data.G11, Data.G12, Data.G22, oversight.Meter);
-        factored = true;
-        return wrongCurvatureAt;
-    }
-
     // A row of zeros belongs to neither player. Its side is often a computed 0, so rounding is forgiven.
     private bool FindBrokenEmptyRow()
     {
-        double forgiven = Tolerances.EmptyRow * Math.Min(1, oversight.Options.Tolerance / SolverOptions.DefaultTolerance);
+        double forgiven = Tolerances.ComputedZero * Math.Min(1, oversight.Options.Tolerance / SolverOptions.DefaultTolerance);
         for (int row = 0; row < Data.M; row++)
         {
             if (!Data.IsEmptyRow(row) || Data.Violation(row, 0) <= forgiven)
                 continue;
-            certificate.Weights.Clear();
-            certificate.Weights[row] = Data.NearerSide(row, 0);
-            return certificate.TryConflict();
+            evidence.Certificate.Weights.Clear();
+            evidence.Certificate.Weights[row] = Data.NearerSide(row, 0);
+            return evidence.Certificate.TryConflict();
         }
 
         return false;
-    }
-
-    private SolveStatus Descend()
-    {
-        bool isConvex = IsConvexByStructure;
-        descending = true;
-        Stop stop = descent.Run(isConvex);
-        if (stop.IsFinal() || !answer.Exists)
-            TakeLastIterate(stop);
-        return stop switch
-        {
-            Stop.Done => SolveStatus.Optimal,
-            Stop.Infeasible => SolveStatus.Infeasible,
-            Stop.Unbounded => SolveStatus.Unbounded,
-            Stop.StepLimit => SolveStatus.StepLimit,
-            _ => SolveStatus.Inaccurate,
-        };
-    }
-
-    private void TakeLastIterate(Stop stop)
-    {
-        Iterate iterate = descent.Game.Iterate;
-        descent.Game.Complete();
-        if (stop == Stop.Unbounded)
-        {
-            certificate.X.CopyTo(iterate.Z);
-            certificate.U.CopyTo(iterate.Multipliers);
-        }
-
-        check.Measure(iterate.Z, iterate.Multipliers);
-        answer.Clear();
-        answer.Take(iterate.Z, iterate.Multipliers, check);
     }
 
     // The result already stands, so running out of time or memory here only leaves it as it is.
@@ -199,10 +155,11 @@ internal sealed class Pipeline : IDisposable
     {
         try
         {
+            // A contradiction is the more useful news, and which of the two a route meets first is chance.
             bool optimal = result.Status == SolveStatus.Optimal;
             bool mayConflict = optimal ? HidesSides() : result.Status is SolveStatus.Unbounded or SolveStatus.Inaccurate;
-            if (mayConflict && FindsConflict())
-                Report.Conflict(result, Data, certificate);
+            if (mayConflict && !planner.SoughtConflict && planner.FindsConflict())
+                Report.Conflict(result, Data, evidence.Certificate);
             else if (optimal && IsProvedGlobal())
                 Report.Global(result);
         }
@@ -216,33 +173,26 @@ internal sealed class Pipeline : IDisposable
     // A point that has run out to 1e15, written for no bound, meets any two rows to within its rounding.
     private bool HidesSides()
     {
-        if (Dense.MaxAbs(check.Terms) < Tolerances.HugeTerms)
+        if (Dense.MaxAbs(evidence.Check.Terms) < Tolerances.HugeTerms)
             return false;
         for (int row = 0; row < Data.M; row++)
         {
-            if (check.Terms[row] < Tolerances.HugeTerms || !Data.Limits(row))
+            if (evidence.Check.Terms[row] < Tolerances.HugeTerms || !Data.Limits(row))
                 continue;
-            double side = Data.Side(row, Data.NearerSide(row, check.Activity[row]));
-            if (Math.Abs(side) < Tolerances.LargestNoise * check.Terms[row] && answer.U[row] == 0)
+            double side = Data.Side(row, Data.NearerSide(row, evidence.Check.Activity[row]));
+            if (Math.Abs(side) < Tolerances.LargestNoise * evidence.Check.Terms[row] && evidence.Answer.U[row] == 0)
                 return true;
         }
 
         return false;
     }
 
-    private bool IsProvedGlobal() => IsConvexByStructure
-        || (oversight.Options.Certify && Convexity.HasSemidefiniteQ(Data, Dense, bench.Arena, oversight.Meter));
-
-    // A contradiction is the more useful news, and which of the two the method meets first is chance.
-    private bool FindsConflict()
-    {
-        oversight.Meter?.Report(SolvePhase.Certifying, 0);
-        return descent.Game.FindsConflict();
-    }
+    private bool IsProvedGlobal() => shape.ProvesGlobal()
+        || (oversight.Options.Certify && Data.HasBothPlayers && Convexity.HasSemidefiniteQ(Data, Dense, bench.Arena, oversight.Meter));
 
     private SolveStats Stats(long started)
     {
-        bool byBlocks = descent.Game.ByBlocks || oversight.Options.Method == SolveMethod.Block;
+        bool byBlocks = planner.ByBlocks || oversight.Options.Method == SolveMethod.Block;
         return new(
             Stopwatch.GetElapsedTime(started).TotalSeconds,
             oversight.Steps.Adds,

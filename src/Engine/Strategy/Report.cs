@@ -16,9 +16,11 @@ internal static class Report
             WithoutIterate(result, status, data);
         if (status == SolveStatus.Infeasible)
             Conflict(result, data, certificate);
-        if (status == SolveStatus.Unbounded)
+        else if (status == SolveStatus.Unbounded && certificate.IsAscent)
+            Ascent(result, data, certificate);
+        else if (status == SolveStatus.Unbounded)
             Descent(result, data, certificate);
-        if (status == SolveStatus.Optimal && answer.LacksProof)
+        else if (status == SolveStatus.Optimal && answer.LacksProof)
         {
             result.Message = "Found a local minimax point of its active constraints. "
                 + "Many others touch it with no multiplier; they were probed, which is no proof.";
@@ -32,13 +34,22 @@ internal static class Report
         result.Multipliers = new() { Rows = new double[data.M], X = new double[data.Nx], Y = new double[data.Ny] };
     }
 
-    public static void WrongCurvature(SolveResult result, ProblemData data, int variable)
+    public static void NotConcave(SolveResult result, ProblemData data, int variable)
+    {
+        WithoutIterate(result, SolveStatus.UnsupportedCurvature, data);
+        result.Message = $"G22 is not negative definite or semidefinite: it curves upward, as first seen at y[{variable}]. "
+            + "So the maximiser's own problem is not concave, and no reply of its could be checked. "
+            + "Check the sign of G22; if it is a covariance, remove its negative eigenvalues first.";
+    }
+
+    public static void NoStepsToFollow(SolveResult result, ProblemData data, int variable)
     {
         WithoutIterate(result, SolveStatus.UnsupportedCurvature, data);
         string fault = variable >= data.Nx ? "G22 is not negative definite"
             : data.Ny == 0 ? "G11 is not positive definite"
             : "Γ = G11 − G12·G22⁻¹·G12ᵀ is not positive definite";
-        result.Message = $"{fault} to working precision: its factorisation fails at {data.VariableName(variable)}.";
+        result.Message = $"{fault}, as first seen at {data.VariableName(variable)}, so the paper's method has no steps "
+            + "to trace or choose. Solve without --trace, OnStep and ChooseEntering.";
     }
 
     /// <summary>If the solve throws, a reused result must not still claim the previous answer.</summary>
@@ -56,7 +67,8 @@ internal static class Report
 
     public static void Conflict(SolveResult result, ProblemData data, Certificate certificate)
     {
-        (result.Status, result.Scope, result.Objective, result.Descent) = (SolveStatus.Infeasible, null, null, null);
+        (result.Status, result.Scope, result.Objective) = (SolveStatus.Infeasible, null, null);
+        (result.Descent, result.Ascent) = (null, null);
         ConstraintValues conflict = result.Conflict = Split(certificate.Weights, data, new());
         string?[] parts =
         [
@@ -92,10 +104,17 @@ internal static class Report
             result.Message = "The minimiser can leave the maximiser no feasible reply, as it does at this x.";
     }
 
+    private static void Ascent(SolveResult result, ProblemData data, Certificate ray)
+    {
+        WithoutIterate(result, SolveStatus.Unbounded, data);
+        result.Ascent = new() { Y = Copy(ray.Dy, []), Weights = Split(ray.Weights, data, new()) };
+        result.Message = "Whatever x is chosen, the maximiser gains without end.";
+    }
+
     private static void Begin(SolveResult result, SolveStatus status)
     {
         (result.Status, result.Objective, result.Residuals) = (status, null, null);
-        (result.Conflict, result.Descent) = (null, null);
+        (result.Conflict, result.Descent, result.Ascent) = (null, null, null);
         result.Scope = status == SolveStatus.Optimal ? SolveScope.Local : null;
         (result.Active ??= []).Clear();
         result.Message = status switch

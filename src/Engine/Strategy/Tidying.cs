@@ -57,6 +57,10 @@ internal sealed class Tidying(ProblemData data, KktCheck check, double tolerance
         Units units = data.Units;
         double largest = Math.Max(units.SizeOf(Z), Elementwise.MaxAbsProduct(data.C, units.OfVariables));
         double noise = Tolerances.LargestNoise * Math.Max(largest, Elementwise.MaxAbsProduct(U, units.Norms));
+
+        // With no costs, only the sides give the point a size.
+        if (!data.C.Span.ContainsAnyExcept(0))
+            noise = data.LargestSide() is > 0 and var side ? Math.Max(noise, Tolerances.LargestNoise * side) : double.PositiveInfinity;
         bool changed = false;
         for (int constraint = 0; constraint < data.ConstraintCount; constraint++)
         {

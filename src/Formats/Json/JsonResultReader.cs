@@ -31,6 +31,7 @@ internal static class JsonResultReader
             Active = [.. Required(root, "active").EnumerateArray().Select(row => row.GetInt32())],
             Conflict = Optional(root, "conflict") is { } conflict ? Values(conflict) : null,
             Descent = Optional(root, "descent") is { } descent ? new() { X = List(descent, "x"), Multipliers = Values(Required(descent, "multipliers")) } : null,
+            Ascent = Optional(root, "ascent") is { } ascent ? new() { Y = List(ascent, "y"), Weights = Values(Required(ascent, "weights")) } : null,
             Residuals = Optional(root, "residuals") is { } r ? new(Number(Required(r, "primal")), Number(Required(r, "dual")), Number(Required(r, "complementarity"))) : null,
             Stats = Optional(root, "stats") is { } stats ? Stats(stats) : default,
         };

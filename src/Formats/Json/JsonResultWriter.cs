@@ -24,6 +24,14 @@ internal static class JsonResultWriter
             writer.WriteEndObject();
         }
 
+        if (result.Ascent is { } ascent)
+        {
+            writer.WriteStartObject("ascent");
+            writer.WriteList("y", ascent.Y);
+            Write("weights", ascent.Weights, writer);
+            writer.WriteEndObject();
+        }
+
         Write(result.Residuals, writer);
         Write(result.Stats, writer);
     }

@@ -1,0 +1,120 @@
+using System.Runtime.InteropServices;
+using MinimaxQP.Input;
+using MinimaxQP.Memory;
+
+namespace MinimaxQP.Factors;
+
+/// <summary>Is told of each non-zero entry of [G Dᵀ; D 0], on one side of the diagonal or on it.</summary>
+internal interface IEntryVisitor
+{
+    void Visit(int node, int other, double value);
+}
+
+/// <summary>
+/// The matrix [G Dᵀ; D 0] as a graph, whose nodes are the variables and then the rows. With weights on its diagonal it is a
+/// saddle matrix: x and the maximiser's rows are its positive nodes, and y and the minimiser's rows its negative ones.
+/// A node with no neighbour of its own sign can be eliminated by a division, so the nodes are ordered with those last.
+/// </summary>
+internal sealed class NodeGraph
+{
+    // A node with more than this share of its possible neighbours is eliminated faster by a matrix product.
+    private const double DenseShare = 1.0 / 7;
+
+    /// <summary>The node at each place in the order, and each node's place.</summary>
+    public readonly Slice<int> NodeAt, PlaceOf;
+
+    public readonly Slice<int> Degrees;
+
+    private readonly ProblemData data;
+
+    public NodeGraph(ProblemData data, Arena arena)
+    {
+        this.data = data;
+        Count = data.N + data.M;
+        (NodeAt, PlaceOf, Degrees) = (arena.Take<int>(Count), arena.Take<int>(Count), arena.Take<int>(Count));
+        var census = new Census(Degrees, arena.Take<bool>(Count), arena.Take<bool>(Count));
+        Degrees.Clear();
+        census.Tied.Clear();
+        for (int node = 0; node < Count; node++)
+            census.Positive[node] = node < data.N ? node < data.Nx : data.InvolvesY(node - data.N);
+        VisitEntries(ref census);
+
+        Span<int> free = [0, 0], total = [0, 0];
+        for (int node = 0; node < Count; node++)
+        {
+            total[census.Positive[node] ? 1 : 0]++;
+            free[census.Positive[node] ? 1 : 0] += census.Tied[node] ? 0 : 1;
+        }
+
+        EliminatesPositive = free[1] > free[0];
+        Order(census, opposite: total[EliminatesPositive ? 0 : 1]);
+    }
+
+    public int Count { get; }
+
+    public bool EliminatesPositive { get; }
+
+    /// <summary>The order holds: the positive nodes that are kept, the negative ones, then the dense and the sparse eliminated ones.</summary>
+    public int KeptPositive { get; private set; }
+
+    public int Kept { get; private set; }
+
+    public int FirstSparse { get; private set; }
+
+    public void VisitEntries<TVisitor>(ref TVisitor visitor)
+        where TVisitor : struct, IEntryVisitor
+    {
+        Visit(data.G11, 0, 0, lowerOnly: true, ref visitor);
+        Visit(data.G12, 0, data.Nx, lowerOnly: false, ref visitor);
+        Visit(data.G22, data.Nx, data.Nx, lowerOnly: true, ref visitor);
+        Visit(data.A, data.N, 0, lowerOnly: false, ref visitor);
+        Visit(data.B, data.N, data.Nx, lowerOnly: false, ref visitor);
+    }
+
+    private static void Visit<TVisitor>(in Matrix block, int firstRow, int firstColumn, bool lowerOnly, ref TVisitor visitor)
+        where TVisitor : struct, IEntryVisitor
+    {
+        for (int i = 0; i < block.Rows; i++)
+        {
+            ReadOnlySpan<double> row = block.Row(i).First(lowerOnly ? i + 1 : block.Columns).Span;
+            ReadOnlySpan<long> bits = MemoryMarshal.Cast<double, long>(row);
+            for (int j = 0; j < row.Length; j++)
+            {
+                if (row[j] != 0)
+                    visitor.Visit(firstRow + i, firstColumn + j, row[j]);
+                else if (bits[j] == 0)
+                    j = bits[j..].IndexOfAnyExcept(0L) is >= 0 and var skipped ? j + skipped - 1 : row.Length;
+            }
+        }
+    }
+
+    private void Order(Census census, int opposite)
+    {
+        int place = 0;
+        for (int group = 0; group < 4; group++)
+        {
+            for (int node = 0; node < Count; node++)
+            {
+                bool isKept = census.Tied[node] || census.Positive[node] != EliminatesPositive;
+                int own = isKept ? (census.Positive[node] ? 0 : 1) : Degrees[node] > Math.Max(8, DenseShare * opposite) ? 2 : 3;
+                if (own == group)
+                    (NodeAt[place], PlaceOf[node]) = (node, place++);
+            }
+
+            (KeptPositive, Kept, FirstSparse) = (group == 0 ? place : KeptPositive, group == 1 ? place : Kept, group == 2 ? place : FirstSparse);
+        }
+    }
+
+    private readonly record struct Census(Slice<int> Degrees, Slice<bool> Positive, Slice<bool> Tied) : IEntryVisitor
+    {
+        public void Visit(int node, int other, double value)
+        {
+            if (node == other)
+                return;
+            Degrees[node]++;
+            Degrees[other]++;
+            if (Positive[node] == Positive[other])
+                Tied[node] = Tied[other] = true;
+        }
+    }
+}

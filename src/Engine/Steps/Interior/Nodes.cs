@@ -1,0 +1,161 @@
+using MinimaxQP.Factors;
+using MinimaxQP.Input;
+using MinimaxQP.Memory;
+using MinimaxQP.Numerics;
+
+namespace MinimaxQP.Steps.Interior;
+
+/// <summary>
+/// A problem's vectors in the Newton system's units and order. A node's unknown w is a variable, or a row's multiplier u.
+/// Its sides limit its activity: w itself for a variable, and (Kw) for a row.
+/// </summary>
+internal sealed class Nodes(ProblemData data, NewtonSystem system, Arena arena)
+{
+    /// <summary>The weight that holds an unknown where it is, relative to the usual weight of its sign.</summary>
+    public const double Pinned = 1e30;
+
+    public readonly int Count = system.Graph.Count;
+
+    public readonly Vec Costs = arena.Vector(system.Graph.Count);
+    public readonly Vec Lower = arena.Vector(system.Graph.Count), Upper = arena.Vector(system.Graph.Count);
+
+    /// <summary>+1 for the minimiser's variables and rows, and −1 for the maximiser's: u is this times the upper side's force.</summary>
+    public readonly Vec Owners = arena.Vector(system.Graph.Count);
+
+    public readonly Slice<bool> IsRow = arena.Take<bool>(system.Graph.Count);
+
+    private SizeSample sample = new(arena, system.Graph.Count);
+    private (double Positive, double Negative) fromData;
+
+    /// <summary>The typical size of the unknowns of each sign. Equilibration leaves their ratio free, so the vectors set it.</summary>
+    public (double Positive, double Negative) Typical { get; private set; }
+
+    /// <summary>Whether the iterate has outgrown the data by more than their precision, as it does when there is no answer.</summary>
+    public bool HasDiverged =>
+        Tolerances.Touching * Typical.Positive > fromData.Positive || Tolerances.Touching * Typical.Negative > fromData.Negative;
+
+    public int Constraint(int place) =>
+        IsRow[place] ? system.Graph.NodeAt[place] - data.N : data.M + system.Graph.NodeAt[place];
+
+    /// <summary>The typical size of a node's activity; its forces have the other size.</summary>
+    public double Length(int place) => Owners[place] > 0 ? Typical.Positive : Typical.Negative;
+
+    public double Force(int place) => Owners[place] > 0 ? Typical.Negative : Typical.Positive;
+
+    /// <summary>The typical size of the terms in a node's equation.</summary>
+    public double ResidualSize(int place) => IsRow[place] ? Length(place) : Force(place);
+
+    /// <summary>A weight of ordinary size for a node's diagonal entry, with the node's sign.</summary>
+    public double Weight(int place) => Owners[place] * (IsRow[place] ? -Length(place) / Force(place) : Force(place) / Length(place));
+
+    public void Load()
+    {
+        for (int place = 0; place < Count; place++)
+        {
+            IsRow[place] = system.Graph.NodeAt[place] >= data.N;
+            int constraint = Constraint(place);
+            double scale = system.Scales[place], toSides = IsRow[place] ? scale : 1 / scale;
+            bool limits = data.Limits(constraint);
+            Owners[place] = data.InvolvesY(constraint) ? -1 : 1;
+            Costs[place] = IsRow[place] ? 0 : data.C[constraint - data.M] * scale;
+            Lower[place] = limits ? data.Lower[constraint] * toSides : double.NegativeInfinity;
+            Upper[place] = limits ? data.Upper[constraint] * toSides : double.PositiveInfinity;
+        }
+
+        (double positive, double negative) = (Median(owner: 1), Median(owner: -1));
+        positive = positive > 0 ? positive : negative > 0 ? negative : 1;
+        negative = negative > 0 ? negative : positive;
+        Typical = fromData = (Math.Max(positive, negative * Curvature(-1)), Math.Max(negative, positive * Curvature(1)));
+    }
+
+    /// <summary>Takes the typical sizes from an iterate, whose multipliers may be far larger than any of the data.</summary>
+    public void Follow(Vec w)
+    {
+        (double positive, double negative, int positives) = (0, 0, 0);
+        for (int place = 0; place < Count; place++)
+        {
+            if (system.IsPositive(place))
+                (positive, positives) = (positive + Math.Abs(w[place]), positives + 1);
+            else
+                negative += Math.Abs(w[place]);
+        }
+
+        (positive, negative) = (positive / Math.Max(1, positives), negative / Math.Max(1, Count - positives));
+        Typical = (Math.Max(fromData.Positive, positive), Math.Max(fromData.Negative, negative));
+    }
+
+    /// <summary>Writes the caller's z and u. A bound's multiplier is whatever makes its variable stationary.</summary>
+    /// <param name="w">The unknowns.</param>
+    /// <param name="product">K·w.</param>
+    /// <param name="sides">For each node, ±1 if it is held at a side, and else 0.</param>
+    /// <param name="z">Gets the point.</param>
+    /// <param name="u">Gets the multipliers, without any of the wrong sign.</param>
+    public void Store(Vec w, Vec product, Slice<sbyte> sides, Vec z, Vec u)
+    {
+        for (int place = 0; place < Count; place++)
+        {
+            int constraint = Constraint(place), side = sides[place];
+            double scale = system.Scales[place];
+            double multiplier = IsRow[place] ? w[place] * scale : -(product[place] + Costs[place]) / scale;
+            bool allowed = side * Owners[place] * multiplier > 0 || (side != 0 && data.IsEquality(constraint));
+            u[constraint] = allowed ? multiplier : 0;
+            if (!IsRow[place])
+                z[constraint - data.M] = side != 0 ? data.Side(constraint, side) : w[place] * scale;
+        }
+    }
+
+    /// <summary>The reverse: the unknowns and the held sides of an earlier answer.</summary>
+    public void Recall(Vec z, Vec u, Vec w, Slice<sbyte> sides)
+    {
+        for (int place = 0; place < Count; place++)
+        {
+            int constraint = Constraint(place), side = Math.Sign(Owners[place] * u[constraint]);
+            w[place] = (IsRow[place] ? u[constraint] : z[constraint - data.M]) / system.Scales[place];
+            bool hasSide = double.IsFinite(side > 0 ? Upper[place] : Lower[place]);
+            sides[place] = (sbyte)(Lower[place] == Upper[place] ? 1 : hasSide ? side : 0);
+        }
+    }
+
+    // A player's activities are as large as its sides, and as the other's costs. A side that 0 meets with room to spare,
+    // such as 1e15 for no bound, counts only if there is nothing else.
+    private double Median(int owner)
+    {
+        double largest = 0;
+        for (int place = 0; place < Count; place++)
+        {
+            double size = Owners[place] == owner ? NearerSide(place) : Math.Abs(Costs[place]);
+            largest = double.IsFinite(size) ? Math.Max(largest, size) : largest;
+        }
+
+        foreach (bool loose in (ReadOnlySpan<bool>)[false, true])
+        {
+            for (int place = 0; place < Count; place++)
+            {
+                bool isCost = Owners[place] != owner;
+                double size = isCost ? Costs[place] : loose ? NearerSide(place) : Math.Max(0, Math.Max(Lower[place], -Upper[place]));
+                sample.Add(isCost || IsRow[place] ? size / system.Scales[place] : size * system.Scales[place], size);
+            }
+
+            if (sample.TakeMedian(largest) is > 0 and var median)
+                return median;
+        }
+
+        return 0;
+
+        double NearerSide(int place) => Math.Min(Magnitude(Lower[place]), Magnitude(Upper[place]));
+
+        static double Magnitude(double side) => side == 0 ? double.PositiveInfinity : Math.Abs(side);
+    }
+
+    private double Curvature(int owner)
+    {
+        (double sum, int count) = (0, 0);
+        for (int place = 0; place < Count; place++)
+        {
+            if (Owners[place] == owner && !IsRow[place])
+                (sum, count) = (sum + Math.Abs(system.Diagonal(place)), count + 1);
+        }
+
+        return sum / Math.Max(1, count);
+    }
+}

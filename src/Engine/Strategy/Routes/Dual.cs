@@ -1,0 +1,89 @@
+using MinimaxQP.Input;
+
+namespace MinimaxQP.Strategy.Routes;
+
+/// <summary>
+/// By duality in y, a problem with G22 ⪯ 0 is one QP, in x, the forces λ ≥ 0 of the maximiser's sides, and v:
+/// minimise ½xᵀG11·x + cxᵀx − λᵀ(Ax − side) − ½vᵀG22·v, subject to G12ᵀx + cy + G22·v − Bᵀλ = 0 and the minimiser's
+/// constraints. The multipliers of that equality, whose rows come first, are y.
+/// </summary>
+internal sealed class Dual
+{
+    /// <summary>The side that each λ belongs to. An equality has one λ, of either sign.</summary>
+    public readonly (int Constraint, int Side)[] Forces;
+
+    /// <summary>The entries of y that have curvature, and so a v; and the minimiser's rows.</summary>
+    public readonly int[] Curved, Rows;
+
+    public Dual(Bench bench)
+    {
+        ProblemData data = bench.Data;
+        (int nx, int ny, int m) = data.Size;
+        Forces = [.. Enumerable.Range(0, data.ConstraintCount).Where(c => data.InvolvesY(c) && data.Limits(c))
+            .SelectMany(c => data.IsEquality(c) ? [(c, 1)] : new[] { (Constraint: c, Side: 1), (Constraint: c, Side: -1) })
+            .Where(force => double.IsFinite(data.Side(force.Item1, force.Item2)))];
+        Curved = [.. Enumerable.Range(0, data.G22.Rows).Where(j => data.G22[j, j] != 0)];
+        Rows = [.. Enumerable.Range(0, m).Where(row => !data.InvolvesY(row) && data.Limits(row))];
+
+        // A problem needs a variable, even if it is in nothing.
+        int variables = Math.Max(1, nx + Forces.Length + Curved.Length);
+        var draft = new Draft(new(variables, 0, ny + Rows.Length), bench.Dense, bench.Arena) { Constant = data.Constant };
+        WriteX(data, draft);
+        WriteForces(data, draft);
+        WriteV(data, draft);
+        Problem = bench.Derive(draft.ToProblem());
+    }
+
+    public Bench Problem { get; }
+
+    private void WriteX(ProblemData data, Draft draft)
+    {
+        int bounds = draft.A.Rows;
+        for (int j = 0; j < data.Nx; j++)
+        {
+            if (!data.G11.IsEmpty)
+                data.G11.Row(j).CopyTo(draft.G11.Row(j));
+            for (int k = 0; k < data.G12.Columns; k++)
+                draft.A[k, j] = data.G12[j, k];
+            draft.C[j] = data.C[j];
+            (draft.Lower[bounds + j], draft.Upper[bounds + j]) = (data.Lower[data.M + j], data.Upper[data.M + j]);
+        }
+
+        for (int k = 0; k < data.Ny; k++)
+            draft.Lower[k] = draft.Upper[k] = -data.C[data.Nx + k];
+        for (int i = 0; i < Rows.Length; i++)
+        {
+            data.A.Row(Rows[i]).CopyTo(draft.A.Row(data.Ny + i));
+            (draft.Lower[data.Ny + i], draft.Upper[data.Ny + i]) = (data.Lower[Rows[i]], data.Upper[Rows[i]]);
+        }
+    }
+
+    private void WriteForces(ProblemData data, Draft draft)
+    {
+        for (int k = 0; k < Forces.Length; k++)
+        {
+            (int constraint, int side) = Forces[k];
+            int column = data.Nx + k;
+            for (int j = 0; j < data.Nx; j++)
+                draft.G11[column, j] = draft.G11[j, column] = -side * data.Coefficient(constraint, j) + 0.0;
+            for (int j = 0; j < data.Ny; j++)
+                draft.A[j, column] = -side * data.Coefficient(constraint, data.Nx + j) + 0.0;
+            draft.C[column] = side * data.Side(constraint, side);
+            if (!data.IsEquality(constraint))
+                draft.Lower[draft.A.Rows + column] = 0;
+        }
+    }
+
+    private void WriteV(ProblemData data, Draft draft)
+    {
+        int first = data.Nx + Forces.Length;
+        for (int k = 0; k < Curved.Length; k++)
+        {
+            for (int other = 0; other < Curved.Length; other++)
+            {
+                double entry = data.G22[Curved[other], Curved[k]];
+                (draft.G11[first + other, first + k], draft.A[Curved[other], first + k]) = (-entry + 0.0, entry);
+            }
+        }
+    }
+}

@@ -1,0 +1,90 @@
+using MinimaxQP.Input;
+using MinimaxQP.Steps;
+
+namespace MinimaxQP.Strategy.Routes;
+
+/// <summary>For a singular G22: the <see cref="Dual"/>, which has one player, and is then lifted.</summary>
+internal sealed class DualRoute(Bench bench, Evidence evidence, Dual dual, Lift lift, Oversight oversight)
+    : Restatement(bench, evidence, dual.Problem.Share(bench.Dense, bench.Arena), oversight)
+{
+    protected override Route Inner =>
+        field ??= new LiftedRoute(InnerBench, InnerEvidence, lift, lift.Lifted.Share(InnerBench.Dense, InnerBench.Arena), Oversight);
+
+    private int InnerRows => InnerBench.Data.M;
+
+    // An entry of y that is in nothing but the linear term leaves the dual a row of zeros, which no step would look at.
+    public override Stop Run(Departure? departure = null)
+    {
+        for (int j = 0; j < Data.Ny; j++)
+        {
+            if (!InnerBench.Data.IsEmptyRow(j) || Data.C[Data.Nx + j] == 0)
+                continue;
+            Certificate.Weights.Clear();
+            Certificate.Dy.Clear();
+            Certificate.Dy[j] = Math.Sign(Data.C[Data.Nx + j]);
+            if (Certificate.TryAscent(Certificate.Dy))
+                return Stop.Unbounded;
+        }
+
+        return base.Run(departure);
+    }
+
+    protected override Departure ToInner(Departure departure)
+    {
+        var w = new double[InnerBench.Data.N];
+        departure.Z.AsSpan(0, Data.Nx).CopyTo(w);
+        for (int k = 0; k < dual.Forces.Length; k++)
+        {
+            (int constraint, int side) = dual.Forces[k];
+            double force = -side * departure.U[constraint];
+            w[Data.Nx + k] = Data.IsEquality(constraint) ? force : Math.Max(0, force);
+        }
+
+        for (int k = 0; k < dual.Curved.Length; k++)
+            w[Data.Nx + dual.Forces.Length + k] = departure.Z[Data.Nx + dual.Curved[k]];
+        return departure with { Z = w, U = new double[InnerBench.Data.ConstraintCount] };
+    }
+
+    protected override void FromInner(Vec innerZ, Vec innerU, Vec outerZ, Vec outerU)
+    {
+        innerZ.First(Data.Nx).CopyTo(outerZ);
+        innerU.First(Data.Ny).CopyTo(outerZ.From(Data.Nx));
+        ToMinimiser(innerU, outerU);
+        AddForces(-1, innerZ, outerU);
+    }
+
+    // No (x, λ, v) meets the equality. Its weights are then the maximiser's ray, unless the minimiser alone is at fault.
+    protected override Stop TranslateConflict()
+    {
+        Vec weights = InnerEvidence.Certificate.Weights;
+        ToMinimiser(weights, Certificate.Weights);
+        return Certificate.TryConflict() ? Stop.Infeasible
+            : Certificate.TryAscent(weights.First(Data.Ny)) ? Stop.Unbounded
+            : Stop.Stuck;
+    }
+
+    protected override Stop TranslateRay()
+    {
+        Certificate ray = InnerEvidence.Certificate;
+        ray.X.First(Data.Nx).CopyTo(Certificate.X);
+        Certificate.U.Clear();
+        AddForces(-1, ray.X, Certificate.U);
+        Certificate.Weights.Clear();
+        AddForces(1, ray.Dx, Certificate.Weights);
+        return Certificate.TryDescentAtAnyLevel(ray.Dx.First(Data.Nx)) ? Stop.Unbounded : Stop.Stuck;
+    }
+
+    private void ToMinimiser(Vec inner, Vec outer)
+    {
+        outer.Clear();
+        for (int i = 0; i < dual.Rows.Length; i++)
+            outer[dual.Rows[i]] = inner[Data.Ny + i];
+        inner.Part(InnerRows, Data.Nx).CopyTo(outer.From(Data.M));
+    }
+
+    private void AddForces(int sign, Vec w, Vec outer)
+    {
+        for (int k = 0; k < dual.Forces.Length; k++)
+            outer[dual.Forces[k].Constraint] += sign * dual.Forces[k].Side * w[Data.Nx + k];
+    }
+}

@@ -1,0 +1,84 @@
+using MinimaxQP.Factors;
+using MinimaxQP.Input;
+using MinimaxQP.Kernels;
+using MinimaxQP.Memory;
+
+namespace MinimaxQP.Strategy.Routes;
+
+/// <summary>
+/// Any G11 fits the method, since ½xᵀG11·x = ½xᵀ(G11 + S)x + max {−½y′ᵀS·y′ : y′ = x} for a diagonal S. The lifted
+/// problem gives the maximiser those variables y′ and rows, after its own. Nothing is approximated, so S can be large
+/// enough to make Γ well conditioned.
+/// </summary>
+internal sealed class Lift
+{
+    private Lift(Bench lifted, double[] stiffness, SaddleFactor factor) => (Lifted, Stiffness, Factor) = (lifted, stiffness, factor);
+
+    public Bench Lifted { get; }
+
+    /// <summary>The diagonal of S.</summary>
+    public double[] Stiffness { get; }
+
+    public SaddleFactor Factor { get; }
+
+    /// <summary>Returns null if G22 is not definite.</summary>
+    public static Lift? Of(Bench bench, Oversight oversight)
+    {
+        ProblemData data = bench.Data;
+        (int nx, int ny, int m) = data.Size;
+        double[] stiffness = Choose(data, bench.Dense, bench.Arena);
+        var draft = new Draft(new(nx, ny + nx, m + nx), bench.Dense, bench.Arena, hasCrossTerm: !data.G12.IsEmpty);
+        draft.Embed(data);
+        for (int j = 0; j < nx; j++)
+        {
+            draft.G11[j, j] += stiffness[j];
+            draft.G22[ny + j, ny + j] = -stiffness[j];
+            (draft.A[m + j, j], draft.B[m + j, ny + j]) = (-1, 1);
+            draft.Lower[m + j] = draft.Upper[m + j] = 0;
+        }
+
+        Bench lifted = bench.Derive(draft.ToProblem());
+        var factor = new SaddleFactor(bench.Dense, bench.Arena, nx, ny + nx, !draft.G12.IsEmpty);
+        return factor.Factor(draft.G11, draft.G12, draft.G22, oversight.Meter) is null ? new(lifted, stiffness, factor) : null;
+    }
+
+    // In units, S outweighs each row of G11, matches what y's reply adds to Γ, and is at least what moves x by its
+    // typical size under a typical force. Powers of 2 keep S·x exact.
+    private static double[] Choose(ProblemData data, Dense dense, Arena arena)
+    {
+        Units units = data.Equilibrated(dense, arena);
+        Vec sums = arena.Vector(data.Nx), unused = arena.Vector(data.Nx);
+        sums.Clear();
+        unused.Clear();
+        dense.MeasuredProduct(data.G11, transpose: false, units.OfVariables, unused, sums);
+        double least = LeastStiffness(data, units, arena);
+        var stiffness = new double[data.Nx];
+        for (int j = 0; j < data.Nx; j++)
+        {
+            double reply = 0, perUnit = units.Reciprocals[j];
+            for (int k = 0; k < data.G12.Columns && !data.G22.IsEmpty; k++)
+                reply += data.G22[k, k] < 0 ? data.G12[j, k] * data.G12[j, k] / -data.G22[k, k] : 0;
+            double wanted = (sums[j] + least * perUnit) * perUnit + reply / 4;
+            stiffness[j] = Math.ScaleB(2, Math.ILogB(wanted));
+        }
+
+        return stiffness;
+    }
+
+    private static double LeastStiffness(ProblemData data, Units units, Arena arena)
+    {
+        var sample = new SizeSample(arena, data.ConstraintCount);
+        for (int j = 0; j < data.Nx; j++)
+            sample.Add(data.C[j], data.C[j] * units.OfVariables[j]);
+        double force = sample.TakeMedian();
+        for (int constraint = 0; constraint < data.ConstraintCount; constraint++)
+        {
+            double demand = Math.Max(0, data.Violation(constraint, 0));
+            sample.Add(demand, demand / units.Norms[constraint]);
+        }
+
+        double length = sample.TakeMedian(data.LargestSide());
+        bool isCurved = !data.G12.IsEmpty || Enumerable.Range(0, data.G11.Rows).Any(j => data.G11.Row(j).Span.ContainsAnyExcept(0));
+        return isCurved || force == 0 || length == 0 ? 0.25 : force / length;
+    }
+}

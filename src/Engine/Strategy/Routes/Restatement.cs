@@ -1,0 +1,74 @@
+using MinimaxQP.Input;
+using MinimaxQP.Steps;
+
+namespace MinimaxQP.Strategy.Routes;
+
+/// <summary>
+/// A route through another problem that has the same minimax points. Whatever is found there is only a proposal: it is
+/// translated back, and put to this problem's checks.
+/// </summary>
+internal abstract class Restatement(Bench bench, Evidence evidence, Bench inner, Oversight oversight) : Route
+{
+    private readonly Vec z = bench.Arena.Vector(bench.Data.N), u = bench.Arena.Vector(bench.Data.ConstraintCount);
+    private InteriorRoute? polish;
+
+    public override bool ByBlocks => Inner.ByBlocks;
+
+    protected ProblemData Data => bench.Data;
+
+    protected Certificate Certificate => evidence.Certificate;
+
+    protected Bench InnerBench => inner;
+
+    protected Evidence InnerEvidence { get; } = new(inner, SolverOptions.DefaultTolerance);
+
+    protected Oversight Oversight => oversight;
+
+    protected abstract Route Inner { get; }
+
+    public override Stop Run(Departure? departure = null) => Translate(Inner.Run(departure is null ? null : ToInner(departure)));
+
+    public override Stop Probe() => Translate(Inner.Probe());
+
+    public override void KeepLastIterate()
+    {
+        Inner.KeepLastIterate();
+        KeepInnerAnswer();
+    }
+
+    protected abstract Departure ToInner(Departure departure);
+
+    protected abstract void FromInner(Vec innerZ, Vec innerU, Vec outerZ, Vec outerU);
+
+    /// <summary>Each writes this problem's certificate from the inner one's, and returns what the checks make of it.</summary>
+    protected abstract Stop TranslateConflict();
+
+    protected abstract Stop TranslateRay();
+
+    private Stop Translate(Stop stop)
+    {
+        Answer found = InnerEvidence.Answer;
+        if (stop.IsFinal() || !found.Exists)
+        {
+            KeepInnerAnswer();
+            return stop == Stop.Infeasible ? TranslateConflict() : stop == Stop.Unbounded ? TranslateRay() : stop;
+        }
+
+        // The other problem's terms may be far larger than this one's, and their rounding with them.
+        evidence.Answer.Clear();
+        FromInner(found.Z, found.U, z, u);
+        if (evidence.Accept(z, u) && evidence.IsClean())
+            return Stop.Done;
+        polish ??= new InteriorRoute(bench, evidence, oversight);
+        return polish.TryFaceOf(z, u) || (stop == Stop.Done && evidence.Accept(z, u)) ? Stop.Done : Stop.Stuck;
+    }
+
+    private void KeepInnerAnswer()
+    {
+        evidence.Answer.Clear();
+        if (!InnerEvidence.Answer.Exists)
+            return;
+        FromInner(InnerEvidence.Answer.Z, InnerEvidence.Answer.U, z, u);
+        evidence.KeepLast(z, u);
+    }
+}
