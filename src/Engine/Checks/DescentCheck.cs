@@ -103,17 +103,31 @@ internal sealed class DescentCheck(ProblemData data, Dense dense, Arena arena)
         if (curvature < -4 * Tolerances.Certificate * parts - Tolerances.ClearOfRounding * terms)
             return null;
         IsOnlyNearlyFlat = curvature > Tolerances.SumRounding * terms;
-        bool flat = curvature <= Tolerances.Certificate * parts + Tolerances.ClearOfRounding * terms;
+        bool flat = curvature <= Tolerances.Certificate * parts + Tolerances.ClearOfRounding * terms + CurvatureOfNoise();
         double doubt = (Tolerances.RealSlope + 10 * (limits.LeftOver + reply.LeftOver)) * slope.Terms;
         bool falls = slope.Value < -doubt - SlopeOfNoise();
         return flat && falls ? null : new(FaultKind.DoesNotFall);
     }
 
-    // Any entry of the ray may be only the rounding of its largest, and so may the slope that it brings.
+    private double RaySize => Math.Max(data.Units.SizeOf(ray.Z), Elementwise.MaxAbsProduct(ray.U, data.Units.Norms));
+
+    // Any entry of the ray may be only the rounding of its largest, and so may the curvature and the slope that it brings.
+    private double CurvatureOfNoise()
+    {
+        double exposure = 0, noise = Tolerances.RealSlope * RaySize;
+        for (int j = 0; j < data.G11.Rows; j++)
+        {
+            double entry = Math.Min(Math.Abs(ray.Z[j]), noise * data.Units.OfVariables[j]);
+            exposure += entry * Math.Sqrt(Math.Abs(data.G11[j, j]));
+        }
+
+        return exposure * exposure;
+    }
+
     private double SlopeOfNoise()
     {
         Units units = data.Units;
-        double size = Math.Max(units.SizeOf(ray.Z), Elementwise.MaxAbsProduct(ray.U, units.Norms)), exposure = 0;
+        double exposure = 0;
         for (int j = 0; j < data.Nx; j++)
             exposure += ray.Z[j] == 0 ? 0 : Math.Abs(start.Gradient[j]) * units.OfVariables[j];
         for (int constraint = 0; constraint < data.ConstraintCount; constraint++)
@@ -122,7 +136,7 @@ internal sealed class DescentCheck(ProblemData data, Dense dense, Arena arena)
                 exposure += Math.Abs(limits.Activity[constraint] - data.SideOf(constraint, ray.U[constraint])) / units.Norms[constraint];
         }
 
-        return Tolerances.DirectionNoise * size * exposure;
+        return Tolerances.DirectionNoise * RaySize * exposure;
     }
 
     // Adds duᵀ(Ax − side). The limits last measured the start's x.

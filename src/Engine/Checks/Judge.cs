@@ -91,12 +91,12 @@ internal sealed class Judge(Bench bench, double tolerance)
         }
 
         (WayDown? way, bool isDecided) = SecondOrderCheck.Judge(data, check, u, dense.Watch);
-        if (way is not null)
+        if (way is { Kind: not WayKind.Doubtful })
             Add("curvature", false, "the point is stationary, but the minimiser has a way down from it");
         else if (isDecided)
             Add("curvature", true, "the value rises, or stays, in every direction that the minimiser may take");
         else
-            Skip("curvature", "too many variables or touching constraints to decide it");
+            Skip("curvature", "the point is too large or too degenerate to decide it");
     }
 
     private void HearConflict(ConstraintValues? conflict)

@@ -28,10 +28,11 @@ internal sealed class KktCheck
 
     // In units, what the terms of Gz must balance, if it is far smaller than they are.
     private double? forcing;
+    private Units forcingUnits;
 
     public KktCheck(ProblemData data, Dense dense, Arena arena)
     {
-        (this.data, this.dense, this.arena) = (data, dense, arena);
+        (this.data, this.dense, this.arena, forcingUnits) = (data, dense, arena, data.Units);
         Gradient = arena.Vector(data.N);
         GradientTerms = arena.Vector(data.N);
         Activity = arena.Vector(data.ConstraintCount);
@@ -71,16 +72,19 @@ internal sealed class KktCheck
         (z, u, hasScale) = (point, multipliers, false);
         SumGradient();
         data.Blocks.MeasureConstraints(dense, data.Nx, z, Activity, Terms);
+        forcingUnits = data.Units;
+        forcing = Forcing();
         HasFarOrigin = FarOrigin.IsShownBy(data, Terms);
         if (HasFarOrigin)
             (farOrigin ??= new FarOrigin(data, dense, arena)).Measure(z, u);
 
-        Largest primal = default, dual = default, complementarity = default;
-        for (int j = 0; j < data.N; j++)
+        Largest primal = default, dual = WorstGradient(), complementarity = default;
+        if (forcing is not null && dual.Value > Tolerances.ClearOfRounding)
         {
-            // Most entries are no worse than the worst so far, and need no division.
-            if (HasFarOrigin || forcing is not null || !(Math.Abs(Gradient[j]) <= dual.Value * GradientTerms[j]))
-                dual.Offer(GradientError(j), j);
+            // Where a curvature is tiny beside its coupling, the units that come from it exaggerate the cancellation.
+            forcingUnits = data.Equilibrated(dense);
+            forcing = Forcing();
+            dual = WorstGradient();
         }
 
         foreach (int constraint in outside.First(Elementwise.ListOutside(Activity, data.Lower, data.Upper, outside)).Span)
@@ -118,7 +122,7 @@ internal sealed class KktCheck
             terms = farOrigin!.OfGradient(variable, terms);
         if (forcing is { } force)
         {
-            double own = data.Units.Reciprocals[variable] * force;
+            double own = forcingUnits.Reciprocals[variable] * force;
             if (Tolerances.Epsilon * GradientTerms[variable] > Tolerances.Visible * own)
                 return Math.Min(1, Tolerances.Epsilon * GradientTerms[variable] / own);
             terms = Math.Min(terms, own / Tolerances.Visible + Tolerances.CancellingShare * terms);
@@ -150,19 +154,33 @@ internal sealed class KktCheck
 
     // Far out along a flat direction, the terms of Gz cancel and hide any error: a problem with no answer would pass.
     // So they count only as far as the costs, the multipliers and the held sides account for them.
-    private double? Forcing(double curvedTerms)
+    private double? Forcing()
     {
-        double force = Elementwise.MaxAbsProduct(data.C, data.Units.OfVariables);
+        double curvedTerms = Elementwise.MaxAbsProduct(GradientTerms, forcingUnits.OfVariables);
+        double force = Elementwise.MaxAbsProduct(data.C, forcingUnits.OfVariables);
         if (!(Tolerances.Visible * curvedTerms > force) || SizeSample.IsComputedZero(dense.MaxAbs(data.C), force, curvedTerms))
             return null;
         for (int constraint = 0; constraint < u.Length; constraint++)
         {
-            double norm = data.Units.Norms[constraint], side = data.SideOf(constraint, u[constraint]);
+            double norm = forcingUnits.Norms[constraint], side = data.SideOf(constraint, u[constraint]);
             if (norm != 0 && (u[constraint] != 0 || data.IsEquality(constraint)) && double.IsFinite(side))
                 force = Math.Max(force, Math.Max(Math.Abs(u[constraint]) * norm, Math.Abs(side) / norm));
         }
 
         return Tolerances.Visible * curvedTerms > force ? force : null;
+    }
+
+    private Largest WorstGradient()
+    {
+        Largest worst = default;
+        for (int j = 0; j < data.N; j++)
+        {
+            // Most entries are no worse than the worst so far, and need no division.
+            if (HasFarOrigin || forcing is not null || !(Math.Abs(Gradient[j]) <= worst.Value * GradientTerms[j]))
+                worst.Offer(GradientError(j), j);
+        }
+
+        return worst;
     }
 
     private double OwnSize(int constraint) =>
@@ -180,7 +198,6 @@ internal sealed class KktCheck
         GradientTerms.Clear();
         data.Blocks.AddHessian(dense, data.Nx, z, Gradient, GradientTerms);
         Objective = dense.Dot(z, Gradient) / 2 + dense.Dot(z, data.C) + data.Constant;
-        forcing = Forcing(Elementwise.MaxAbsProduct(GradientTerms, data.Units.OfVariables));
         Elementwise.AddMeasured(data.C, Gradient, GradientTerms);
         data.Blocks.AddConstraints(dense, data.Nx, u, Gradient, GradientTerms);
     }

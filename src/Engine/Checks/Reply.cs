@@ -18,7 +18,7 @@ internal sealed class Reply(ProblemData data, Dense dense, Arena arena)
     public double LeftOver { get; private set; }
 
     /// <summary>Returns null, or why the maximum is infinite.</summary>
-    /// <param name="pull">The linear term.</param>
+    /// <param name="pull">The linear term. What no y can balance of it, if that is only rounding, is taken out.</param>
     /// <param name="terms">The size of each of its entries' terms.</param>
     /// <param name="y">Gets the maximiser.</param>
     public Fault? Find(Vec pull, Vec terms, Vec y)
@@ -37,7 +37,10 @@ internal sealed class Reply(ProblemData data, Dense dense, Arena arena)
         if (!isConcave)
             return new(FaultKind.NotConcave);
         Refine(factor, pull, y);
-        return factor.IsDefinite ? null : FindFlatPull(terms);
+        if (factor.IsDefinite)
+            return null;
+        dense.Axpy(-1, residual, pull);
+        return FindFlatPull(terms);
     }
 
     private void Refine(ShiftedFactor shifted, Vec pull, Vec y)

@@ -57,8 +57,7 @@ internal sealed class NewtonSystem
         kept.Clear();
         denseLinks.Clear();
         ownDiagonal.Clear();
-        var filler = new Filler(this);
-        Graph.VisitEntries(ref filler);
+        Links.VisitAll(data.Blocks, data.Size, new Filler(this));
     }
 
     public bool IsPositive(int place) => place < Graph.Kept ? place < Graph.KeptPositive : Graph.EliminatesPositive;

@@ -1,14 +1,7 @@
-using System.Runtime.InteropServices;
 using MinimaxQP.Input;
 using MinimaxQP.Memory;
 
 namespace MinimaxQP.Factors;
-
-/// <summary>Is told of each non-zero entry of [G Dᵀ; D 0], on one side of the diagonal or on it.</summary>
-internal interface IEntryVisitor
-{
-    void Visit(int node, int other, double value);
-}
 
 /// <summary>
 /// The matrix [G Dᵀ; D 0] as a graph, whose nodes are the variables and then the rows. With weights on its diagonal it is a
@@ -25,11 +18,8 @@ internal sealed class NodeGraph
 
     public readonly Slice<int> Degrees;
 
-    private readonly ProblemData data;
-
     public NodeGraph(ProblemData data, Arena arena)
     {
-        this.data = data;
         Count = data.N + data.M;
         (NodeAt, PlaceOf, Degrees) = (arena.Take<int>(Count), arena.Take<int>(Count), arena.Take<int>(Count));
         var census = new Census(Degrees, arena.Take<bool>(Count), arena.Take<bool>(Count));
@@ -37,7 +27,7 @@ internal sealed class NodeGraph
         census.Tied.Clear();
         for (int node = 0; node < Count; node++)
             census.Positive[node] = node < data.N ? node < data.Nx : data.InvolvesY(node - data.N);
-        VisitEntries(ref census);
+        Links.VisitAll(data.Blocks, data.Size, census);
 
         Span<int> free = [0, 0], total = [0, 0];
         for (int node = 0; node < Count; node++)
@@ -60,33 +50,6 @@ internal sealed class NodeGraph
     public int Kept { get; private set; }
 
     public int FirstSparse { get; private set; }
-
-    public void VisitEntries<TVisitor>(ref TVisitor visitor)
-        where TVisitor : struct, IEntryVisitor
-    {
-        Visit(data.G11, 0, 0, lowerOnly: true, ref visitor);
-        Visit(data.G12, 0, data.Nx, lowerOnly: false, ref visitor);
-        Visit(data.G22, data.Nx, data.Nx, lowerOnly: true, ref visitor);
-        Visit(data.A, data.N, 0, lowerOnly: false, ref visitor);
-        Visit(data.B, data.N, data.Nx, lowerOnly: false, ref visitor);
-    }
-
-    private static void Visit<TVisitor>(in Matrix block, int firstRow, int firstColumn, bool lowerOnly, ref TVisitor visitor)
-        where TVisitor : struct, IEntryVisitor
-    {
-        for (int i = 0; i < block.Rows; i++)
-        {
-            ReadOnlySpan<double> row = block.Row(i).First(lowerOnly ? i + 1 : block.Columns).Span;
-            ReadOnlySpan<long> bits = MemoryMarshal.Cast<double, long>(row);
-            for (int j = 0; j < row.Length; j++)
-            {
-                if (row[j] != 0)
-                    visitor.Visit(firstRow + i, firstColumn + j, row[j]);
-                else if (bits[j] == 0)
-                    j = bits[j..].IndexOfAnyExcept(0L) is >= 0 and var skipped ? j + skipped - 1 : row.Length;
-            }
-        }
-    }
 
     private void Order(Census census, int opposite)
     {

@@ -7,14 +7,14 @@ namespace MinimaxQP.Input;
 /// <remarks>Each product adds to a sum, and adds the magnitudes of its terms, which scale the sum's rounding error.</remarks>
 internal readonly record struct Blocks(Matrix G11, Matrix G12, Matrix G22, Matrix A, Matrix B)
 {
-    /// <summary>sum += G·z.</summary>
-    public void AddHessian(Dense dense, int nx, Vec z, Vec sum, Vec terms)
+    /// <summary>sum += G·z. Given a filter, the rows of G11 and G22 where it is 0 are not read.</summary>
+    public void AddHessian(Dense dense, int nx, Vec z, Vec sum, Vec terms, Vec filter = default)
     {
         Vec y = z.From(nx), ySum = sum.From(nx), yTerms = terms.From(nx);
-        dense.MeasuredProduct(G11, transpose: false, z, sum, terms);
+        dense.MeasuredProduct(G11, transpose: false, z, sum, terms, filter.Length > 0 ? filter.First(nx) : default);
         dense.MeasuredProduct(G12, transpose: false, y, sum, terms);
         dense.MeasuredProduct(G12, transpose: true, z, ySum, yTerms);
-        dense.MeasuredProduct(G22, transpose: false, y, ySum, yTerms);
+        dense.MeasuredProduct(G22, transpose: false, y, ySum, yTerms, filter.Length > 0 ? filter.From(nx) : default);
     }
 
     /// <summary>sum += D·z.</summary>

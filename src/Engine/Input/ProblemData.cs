@@ -27,12 +27,15 @@ internal sealed class ProblemData : IDisposable
     private readonly Problem source;
     private readonly Slice<bool> onY;
     private readonly bool isCallers;
+    private readonly Arena arena;
+    private Equilibration? equilibration;
     private Units? equilibrated;
+    private bool isBalanced;
     private MemoryHandle pinG11, pinG12, pinG22, pinA, pinB;
 
     public ProblemData(Problem problem, ProblemSize size, Arena arena, bool isCallers = true)
     {
-        this.isCallers = isCallers;
+        (this.arena, this.isCallers) = (arena, isCallers);
         (source, Nx, Ny, M, N) = (problem, size.Nx, size.Ny, size.Rows, size.Nx + size.Ny);
         C = arena.Vector(N);
         Lower = arena.Vector(M + N);
@@ -182,9 +185,8 @@ internal sealed class ProblemData : IDisposable
 
         bool curved = Units.SetByCurvature(Blocks, dense);
         Units.MeasureRows(Blocks, dense);
-        if (!curved)
-            Units.Equilibrate(Blocks, dense);
-        equilibrated = curved ? null : Units;
+        (equilibration, equilibrated, isBalanced) = (null, curved ? null : Units, false);
+        RefreshUnits(dense);
         HasCoupledRows = false;
         onY.Clear();
         for (int i = 0; i < M && Ny > 0; i++)
@@ -197,13 +199,25 @@ internal sealed class ProblemData : IDisposable
     }
 
     /// <summary>Units that weigh the rows as much as the curvature, for routes that do not rely on the curvature.</summary>
-    public Units Equilibrated(Dense dense, Arena arena)
+    public Units Equilibrated(Dense dense)
     {
-        if (equilibrated is not null)
-            return equilibrated;
-        var units = new Units(Size, arena);
-        units.Equilibrate(Blocks, dense);
-        return equilibrated = units;
+        equilibration ??= new Equilibration(Blocks, Size, dense, arena);
+        equilibrated ??= new Units(Size, arena);
+        if (!isBalanced)
+        {
+            equilibration.Balance(C, Lower, Upper, equilibrated.OfVariables);
+            equilibrated.Complete(Blocks, dense);
+        }
+
+        isBalanced = true;
+        return equilibrated;
+    }
+
+    /// <summary>Without curvature, the units depend on the vectors too, and must follow a change in them.</summary>
+    public void RefreshUnits(Dense dense)
+    {
+        if (equilibrated == Units)
+            Equilibrated(dense);
     }
 
     /// <summary>As in every setter here, an empty span means absent, and a rejected call changes nothing.</summary>
@@ -213,6 +227,7 @@ internal sealed class ProblemData : IDisposable
         CheckLength("cy", cy, Ny);
         Entries.CheckFinite("cx", cx);
         Entries.CheckFinite("cy", cy);
+        isBalanced = false;
         C.Clear();
         cx.CopyTo(C.Span);
         cy.CopyTo(C.Span[Nx..]);
@@ -222,6 +237,7 @@ internal sealed class ProblemData : IDisposable
     {
         CheckLength("h", h, M);
         Entries.CheckSide("h", h, -1);
+        isBalanced = false;
         Lower.First(M).Span.Fill(double.NegativeInfinity);
         Entries.StoreSide(h, -1, double.PositiveInfinity, NoLimit, Upper.First(M));
     }
@@ -268,6 +284,7 @@ internal sealed class ProblemData : IDisposable
         CheckLength(upperKey, upper, count);
         if (isCallers)
             Entries.CheckSides(lowerKey, lower, upperKey, upper);
+        isBalanced = false;
         Entries.StoreSide(lower, 1, double.NegativeInfinity, NoLimit, Lower.Part(start, count));
         Entries.StoreSide(upper, 1, double.PositiveInfinity, NoLimit, Upper.Part(start, count));
     }

@@ -16,12 +16,44 @@ internal struct SizeSample(Arena arena, int capacity)
     public static bool IsComputedZero(double raw, double inUnits, double largest) =>
         Math.Abs(raw) <= Tolerances.ComputedZero && Math.Abs(inUnits) <= Tolerances.ComputedZero * largest;
 
+    /// <summary>How large a constraint says its activity is: what it demands of 0, or more loosely its nearer side.</summary>
+    /// <remarks>A number that was written for no bound says nothing.</remarks>
+    public static double OfSides(double lower, double upper, bool loose)
+    {
+        static double Magnitude(double side) => side == 0 ? double.PositiveInfinity : Math.Abs(side);
+        double nearer = Math.Min(Magnitude(lower), Magnitude(upper));
+        return !loose ? Math.Max(0, Math.Max(lower, -upper)) : nearer < Tolerances.HugeTerms ? nearer : 0;
+    }
+
+    /// <summary>A size, negated if it is suspected of being a computed 0. That is known only once the largest is.</summary>
+    public static double Mark(double raw, double inUnits) =>
+        Math.Abs(raw) <= Tolerances.ComputedZero ? -Math.Abs(inUnits) : Math.Abs(inUnits);
+
+    /// <summary>The median of some marked sizes, which are overwritten; 0 if none counts.</summary>
+    /// <param name="sizes">As <see cref="Mark"/> gives them.</param>
+    /// <param name="largest">The largest of their kind, if that may not be among them.</param>
+    /// <param name="suspectsAlone">Whether suspects count when there is nothing else.</param>
+    public static double Median(Span<double> sizes, double largest = 0, bool suspectsAlone = true)
+    {
+        bool isSure = suspectsAlone;
+        foreach (double size in sizes)
+            (largest, isSure) = (Math.Max(largest, Math.Abs(size)), isSure || size > 0);
+        int kept = 0;
+        foreach (double size in sizes)
+        {
+            if (size > 0 || (isSure && !IsComputedZero(0, size, largest)))
+                sizes[kept++] = Math.Abs(size);
+        }
+
+        sizes[..kept].Sort();
+        return kept == 0 ? 0 : sizes[(kept - 1) / 2];
+    }
+
     /// <summary>Zeros and infinities are left out.</summary>
     public void Add(double raw, double inUnits)
     {
-        // Until the largest is known, a suspect is marked by its sign.
         if (inUnits != 0 && double.IsFinite(inUnits))
-            sizes[count++] = Math.Abs(raw) <= Tolerances.ComputedZero ? -Math.Abs(inUnits) : Math.Abs(inUnits);
+            sizes[count++] = Mark(raw, inUnits);
     }
 
     /// <summary>Empties the sample. Returns 0 if it held nothing but zeros.</summary>
@@ -29,16 +61,7 @@ internal struct SizeSample(Arena arena, int capacity)
     public double TakeMedian(double largest = 0)
     {
         Span<double> all = sizes.First(count).Span;
-        foreach (double size in all)
-            largest = Math.Max(largest, Math.Abs(size));
-        int kept = count = 0;
-        foreach (double size in all)
-        {
-            if (size > 0 || !IsComputedZero(0, size, largest))
-                all[kept++] = Math.Abs(size);
-        }
-
-        all[..kept].Sort();
-        return kept == 0 ? 0 : all[(kept - 1) / 2];
+        count = 0;
+        return Median(all, largest);
     }
 }

@@ -113,8 +113,8 @@ internal static class Tolerances
     /// <summary>Of a step's squared length: with no slope to follow, a smaller curvature is not worth a move.</summary>
     public const double IdleCurvature = 1e-9;
 
-    /// <summary>Of the objective's terms: a fall in value that is more than their rounding.</summary>
-    public const double RealFall = 1e-14;
+    /// <summary>Of an entry's terms: what the larger terms of a restated problem may leave in it.</summary>
+    public const double RestatedRounding = 1e-12;
 
     /// <summary>Absolute: an error that passes the check and is also this small is not worth a slower route.</summary>
     public const double PlainError = 1e-7;
@@ -123,5 +123,5 @@ internal static class Tolerances
     public const double LargestNoise = 1e-10;
 
     /// <summary>Of a vector's largest entry: the levels below which its entries are tried as zeros, in turn.</summary>
-    public static ReadOnlySpan<double> NoiseLevels => [1e-15, 1e-12, 1e-9, 0];
+    public static ReadOnlySpan<double> NoiseLevels => [1e-15, 1e-12, 1e-9, 1e-6, 0];
 }

@@ -38,7 +38,8 @@ internal sealed class Certificate(ProblemData data, Dense dense, Arena arena)
     private DescentCheck Descent => field ??= new DescentCheck(data, dense, arena);
 
     /// <summary>Whether <see cref="Weights"/> are a conflict.</summary>
-    public bool TryConflict() => Columns.Judge(Weights) is null;
+    public bool TryConflict() =>
+        Columns.Judge(Weights) is null;
 
     public bool TryAscent(Vec dy)
     {

@@ -43,8 +43,7 @@ internal sealed class DeadEnds(Player player, Iterate iterate, Rays rays, Settli
     public bool IsFlatRay(int p, int side, in StepLengths lengths)
     {
         bool isBlurred = direction.Delta <= Tolerances.IdleCurvature * direction.Length * direction.Length;
-        return isBlurred && lengths.IsFull && lengths.Leaving < 0
-            && player.Walls?.FirstBlocker(side, direction.Step, double.PositiveInfinity) is not { Constraint: >= 0 }
+        return isBlurred && player.Rows.Negative > 0 && iterate.IsFar(lengths.Shortest * direction.Length)
             && rays.IsDescent(player, new(-side, direction.Rates, p, side), side, direction.Step, exactly: true);
     }
 

@@ -76,6 +76,9 @@ internal sealed class Iterate
     public double Beyond(int constraint, double value) =>
         Activity[constraint] - value + (constraint < remainders.Length ? remainders[constraint] : 0);
 
+    /// <summary>Whether a move of this whitened length would dwarf the point, and all moves so far.</summary>
+    public bool IsFar(double length) => Tolerances.Blur * length > Math.Max(Travel, Units.SizeOf(Z));
+
     public void Reset()
     {
         Activity.Clear();

@@ -59,8 +59,8 @@ internal sealed class Release(
             observer?.Report(maximiser, constraint, 1, step, 1, rates.First(active.Count), lengths);
             if (lengths.IsEndless)
                 return IsDescent(constraint, exactly: false) ? Stop.Unbounded : Dismiss(position, hasMoved);
-            bool mayBeFlat = lengths.IsFull && leaving < 0 && curvature <= Tolerances.IdleCurvature;
-            if (mayBeFlat && IsUnblocked(constraint) && IsDescent(constraint, exactly: true))
+            bool mayBeFlat = curvature <= Tolerances.IdleCurvature && iterate.IsFar(lengths.Shortest);
+            if (mayBeFlat && IsDescent(constraint, exactly: true))
                 return Stop.Unbounded;
 
             Move(lengths.Shortest);
@@ -86,8 +86,6 @@ internal sealed class Release(
         held.Multipliers[position] = 0;
         return hasMoved ? Stop.Stuck : Stop.Done;
     }
-
-    private bool IsUnblocked(int constraint) => walls.FirstBlocker(1, step, double.PositiveInfinity, constraint).Constraint < 0;
 
     private bool IsDescent(int constraint, bool exactly) => rays.IsDescent(maximiser, new(1, rates), 1, step, exactly, constraint);
 

@@ -1,6 +1,7 @@
 using MinimaxQP.Checks;
 using MinimaxQP.Checks.Curvature;
 using MinimaxQP.Input;
+using MinimaxQP.Numerics;
 using MinimaxQP.Steps;
 using MinimaxQP.Strategy.Routes;
 
@@ -17,22 +18,40 @@ internal static class Escape
     /// <summary>Goes on from the route's stationary point to a local minimax point, or to whatever ends the route.</summary>
     public static Stop Run(Route route, Bench bench, Evidence evidence)
     {
-        bool probed = false;
+        (bool probed, int doubts, double value) = (false, 0, double.PositiveInfinity);
         for (int escapes = 0; escapes < MostEscapes; escapes++)
         {
             if (route.ProvesLocal)
                 return Stop.Done;
-            (WayDown? way, bool isDecided) = SecondOrderCheck.Judge(bench.Data, evidence.Check, evidence.Answer.U, bench.Dense.Watch);
+            if (evidence.Answer.Objective < value - Tolerances.Touching * evidence.Check.ObjectiveTerms())
+                (doubts, value) = (0, evidence.Answer.Objective);
+            (WayDown? way, bool isDecided) = SecondOrderCheck.Judge(bench.Data, evidence.Check, evidence.Answer.U, bench.Dense.Watch, doubts);
             evidence.Answer.LacksProof = !isDecided;
             if (way is null && (isDecided || probed))
                 return Stop.Done;
-            probed = way is null;
+            if (way?.Kind == WayKind.LeavesNoReply)
+                return LeavesNoReply(way, bench.Data, evidence) ? Stop.Unbounded : Stop.Stuck;
+            (probed, doubts) = (way is null, doubts + (way?.Kind == WayKind.Doubtful ? 1 : 0));
             Stop stop = way is null ? route.Probe() : route.Run(Along(way, bench.Data, evidence));
             if (stop != Stop.Done)
                 return stop;
         }
 
         return Stop.Stuck;
+    }
+
+    /// <summary>Writes the certificate of such a way, and returns whether it passes.</summary>
+    public static bool LeavesNoReply(WayDown way, ProblemData data, Evidence evidence)
+    {
+        Certificate certificate = evidence.Certificate;
+        double length = Length(way, data, evidence.Check);
+        certificate.StartDescentAt(evidence.Answer.Z, evidence.Answer.U);
+        for (int j = 0; j < data.Nx; j++)
+            certificate.X[j] += length * way.Dz[j];
+        certificate.TidyStart(length);
+        for (int constraint = 0; constraint < data.ConstraintCount; constraint++)
+            certificate.Weights[constraint] = -way.Du[constraint];
+        return certificate.TryNoReply();
     }
 
     /// <summary>A point some way down, whose bound on the value is below the answer's.</summary>

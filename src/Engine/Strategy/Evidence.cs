@@ -45,9 +45,9 @@ internal sealed class Evidence
     /// Whether the errors of the answer just accepted are rounding, or at least small as the caller sees them. Far from
     /// the origin a point can be within the tolerance and still on the wrong face, so a proposal must meet this too.
     /// </summary>
-    public bool IsClean()
+    public bool IsClean(double rounding = 2 * Tolerances.SumRounding)
     {
-        static bool IsSmall(double error, double terms) => error <= Tolerances.PlainError + 2 * Tolerances.SumRounding * terms;
+        bool IsSmall(double error, double terms) => error <= Tolerances.PlainError + rounding * terms;
         for (int constraint = 0; constraint < Answer.U.Length; constraint++)
         {
             double error = Answer.U[constraint] != 0 ? Math.Abs(Check.Gap(constraint)) : Check.Violation(constraint);
@@ -59,7 +59,7 @@ internal sealed class Evidence
         {
             // A cost that is lost in the rounding of its entry's terms may be pulling along a ray.
             double cost = Answer.U[data.M + j] == 0 ? Math.Abs(data.C[j]) : 0;
-            bool isHidden = cost > Tolerances.ComputedZero && Tolerances.Touching * Check.GradientTerms[j] > cost;
+            bool isHidden = rounding < Tolerances.Touching && cost > Tolerances.ComputedZero && Tolerances.Touching * Check.GradientTerms[j] > cost;
             if (isHidden || !IsSmall(Math.Abs(Check.Gradient[j]), Check.GradientTerms[j]))
                 return false;
         }

@@ -128,7 +128,11 @@ internal sealed class Pipeline : IDisposable
     private void Validate()
     {
         if (validated)
+        {
+            Data.RefreshUnits(Dense);
             return;
+        }
+
         oversight.Meter?.Report(SolvePhase.Validating, 0);
         Data.CheckMatrices(Dense);
         validated = true;
@@ -157,7 +161,7 @@ internal sealed class Pipeline : IDisposable
         {
             // A contradiction is the more useful news, and which of the two a route meets first is chance.
             bool optimal = result.Status == SolveStatus.Optimal;
-            bool mayConflict = optimal ? HidesSides() : result.Status is SolveStatus.Unbounded or SolveStatus.Inaccurate;
+            bool mayConflict = optimal ? HidesSides() || IsRough() : result.Status is SolveStatus.Unbounded or SolveStatus.Inaccurate;
             if (mayConflict && !planner.SoughtConflict && planner.FindsConflict())
                 Report.Conflict(result, Data, evidence.Certificate);
             else if (optimal && IsProvedGlobal())
@@ -186,6 +190,8 @@ internal sealed class Pipeline : IDisposable
 
         return false;
     }
+
+    private bool IsRough() => evidence.Answer.Residuals.Primal > Tolerances.Touching && !evidence.IsClean();
 
     private bool IsProvedGlobal() => shape.ProvesGlobal()
         || (oversight.Options.Certify && Data.HasBothPlayers && Convexity.HasSemidefiniteQ(Data, Dense, bench.Arena, oversight.Meter));

@@ -15,7 +15,7 @@ namespace MinimaxQP.Strategy;
 internal sealed class Planner(Bench bench, Shape shape, Evidence evidence, Suggestions start, Oversight oversight)
 {
     // Below this many variables and rows the exact routes are quick, and a coupled problem goes straight to them.
-    private const int FewestCoupledInterior = 100;
+    private const int FewestForProposals = 100;
 
     private readonly ProblemData data = bench.Data;
     private DirectRoute? direct;
@@ -92,7 +92,7 @@ internal sealed class Planner(Bench bench, Shape shape, Evidence evidence, Sugge
     // The usual step limit is reached only by cycling, which another route may not share. The caller's own is final.
     private bool IsSettled(Stop stop) => stop != Stop.Stuck && (stop != Stop.StepLimit || oversight.Options.MaxSteps is not null);
 
-    private bool SuitsInterior() => MayUseInterior && (shape.IsConvex || data.ConstraintCount >= FewestCoupledInterior);
+    private bool SuitsInterior() => MayUseInterior && (shape.IsConvex || data.ConstraintCount >= FewestForProposals);
 
     private Stop RunDirect(DirectRoute route)
     {
@@ -126,16 +126,18 @@ internal sealed class Planner(Bench bench, Shape shape, Evidence evidence, Sugge
         if (stop == Stop.Done && !shape.IsConvex)
             stop = JudgeCurvature();
         else if (stop == Stop.Stuck && Interior.CameClose && evidence.Answer.Exists)
-            near = new(evidence.Answer.Z.Span.ToArray(), evidence.Answer.U.Span.ToArray(), IsNear: false);
+            near = FromAnswer();
         current = stop == Stop.Stuck ? current : null;
         return stop;
     }
 
-    // Interior steps find a stationary point, which in a problem that is not convex may have a way down.
+    // A proposal is only a stationary point, which in a problem that is not convex may have a way down.
     private Stop JudgeCurvature()
     {
         (WayDown? way, bool isDecided) = SecondOrderCheck.Judge(data, evidence.Check, evidence.Answer.U, bench.Dense.Watch);
         evidence.Answer.LacksProof = !isDecided;
+        if (way?.Kind == WayKind.LeavesNoReply)
+            return Escape.LeavesNoReply(way, data, evidence) ? Stop.Unbounded : Stop.Stuck;
         near = way is null ? null : Escape.Along(way, data, evidence) with { IsNear = false };
         return way is null ? Stop.Done : Stop.Stuck;
     }
@@ -152,15 +154,40 @@ internal sealed class Planner(Bench bench, Shape shape, Evidence evidence, Sugge
         }
 
         if (shape.OfY == Bend.Wrong)
-            return RunExact(ExactPlan.Augmented);
-        Stop stop = RunExact(ExactPlan.Lifted) ?? Stop.Stuck;
-        return IsSettled(stop) || data.Ny == 0 ? stop : RunExact(ExactPlan.Dualised);
+            return Run(ExactPlan.Augmented, near);
+        Stop stop = near is null && data.ConstraintCount >= FewestForProposals ? RunProximal() : Stop.Stuck;
+        if (!IsSettled(stop))
+            stop = Run(ExactPlan.Lifted, near) ?? Stop.Stuck;
+        if (!IsSettled(stop))
+            stop = Run(ExactPlan.DualisedNearby, near) ?? Stop.Stuck;
+        if (!IsSettled(stop) && data.Ny > 0)
+            stop = Run(ExactPlan.Dualised, near) ?? Stop.Stuck;
+        if (IsSettled(stop) || !evidence.Answer.Exists)
+            return stop;
+        double[] centre = evidence.Answer.Z.Span.ToArray();
+        return Run((own, limits) => ExactPlan.Recentred(own, centre, limits), null);
     }
 
-    // The restated problems depend on the sides, so their memory is given back after each run.
-    private Stop? RunExact(Func<Bench, Oversight, ExactPlan.Maker?> plan)
+    private Stop RunProximal()
     {
-        data.Equilibrated(bench.Dense, bench.Arena);
+        foreach (double epsilon in ProximalRoute.Ridges)
+        {
+            Stop? stop = Run((own, limits) => ProximalRoute.Plan(own, epsilon, limits), near, escapes: false);
+            if (stop == Stop.Done && !shape.IsConvex)
+                return JudgeCurvature();
+            if (stop is null || IsSettled(stop.Value) || !evidence.Answer.Exists)
+                return stop ?? Stop.Stuck;
+            near = FromAnswer();
+        }
+
+        return Stop.Stuck;
+    }
+
+    private Departure FromAnswer() => new(evidence.Answer.Z.Span.ToArray(), evidence.Answer.U.Span.ToArray(), IsNear: false);
+
+    // The restated problems depend on the sides, so their memory is given back after each run.
+    private Stop? Run(Func<Bench, Oversight, ExactPlan.Maker?> plan, Departure? departure, bool escapes = true)
+    {
         using var arena = new Arena(bench.Arena.SpareBytes, bench.Dense);
         Bench own = bench.Share(bench.Dense, arena);
         if (plan(own, oversight) is not { } maker)
@@ -168,7 +195,7 @@ internal sealed class Planner(Bench bench, Shape shape, Evidence evidence, Sugge
         oversight.Steps.Renew(scale: 3);
         try
         {
-            return Leave(Descend(maker(own, evidence, oversight), near));
+            return Leave(Descend(maker(own, evidence, oversight), departure, escapes));
         }
         catch (Kernels.TimeLimitException)
         {
@@ -182,13 +209,13 @@ internal sealed class Planner(Bench bench, Shape shape, Evidence evidence, Sugge
         }
     }
 
-    private Stop Descend(Route route, Departure? departure = null)
+    private Stop Descend(Route route, Departure? departure = null, bool escapes = true)
     {
-        bool isConvex = shape.IsConvex;
+        escapes &= !shape.IsConvex;
         current = route;
         Stop stop = route.Run(departure);
         ByBlocks = route.ByBlocks;
-        return stop == Stop.Done && !isConvex ? Escape.Run(route, bench, evidence) : stop;
+        return stop == Stop.Done && escapes ? Escape.Run(route, bench, evidence) : stop;
     }
 
     private Stop Leave(Stop stop)

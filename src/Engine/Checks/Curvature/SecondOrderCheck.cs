@@ -6,8 +6,20 @@ using static MinimaxQP.Checks.Curvature.Arrays;
 
 namespace MinimaxQP.Checks.Curvature;
 
+internal enum WayKind
+{
+    /// <summary>The value falls along the move.</summary>
+    Falls,
+
+    /// <summary>After the move in x, the change in the multipliers shows that the maximiser has no reply.</summary>
+    LeavesNoReply,
+
+    /// <summary>The value falls from these multipliers unless a far-off reply, as good as y, prevents it.</summary>
+    Doubtful,
+}
+
 /// <summary>A way down from a stationary point, in the caller's units: the move (dz, du) from the multipliers U.</summary>
-internal sealed record WayDown(double[] U, double[] Dz, double[] Du);
+internal sealed record WayDown(WayKind Kind, double[] U, double[] Dz, double[] Du);
 
 /// <summary>
 /// Decides whether a stationary point is a local minimum of the value. It is one just when, for every vertex and ray of
@@ -46,8 +58,8 @@ internal sealed class SecondOrderCheck
     }
 
     /// <summary>Judges the candidate that the check last measured, whose multipliers are u.</summary>
-    /// <returns>A way down, if one was found; and whether every case was tried.</returns>
-    public static (WayDown? Way, bool IsDecided) Judge(ProblemData data, KktCheck check, Vec u, Watch watch)
+    /// <returns>A way down, if one was found, or else the next doubtful one; and whether that settles it.</returns>
+    public static (WayDown? Way, bool IsDecided) Judge(ProblemData data, KktCheck check, Vec u, Watch watch, int doubtsTried = 0)
     {
         int[] touching = [.. Enumerable.Range(0, data.ConstraintCount).Where(c => Contact.IsAt(c, data, check, u))];
         if (data.N + touching.Length > MostUnknowns)
@@ -56,23 +68,43 @@ internal sealed class SecondOrderCheck
         Vec scratch = arena.Vector(data.N);
         Contact[] contacts = [.. touching.Select(c => Contact.Of(c, data, check, u, scratch))];
         var judge = new SecondOrderCheck(data, check, contacts, scratch, watch);
-        WayDown? way = new MultiplierSet(judge.near.Rows, data.Nx, data.Ny, judge.noise, judge.budget).Extremes()
-            .Select(extreme => extreme.IsRay ? judge.AlongRay(extreme.Values) : judge.AtVertex(extreme.Values))
-            .FirstOrDefault(found => found is not null);
-        return (way, way is not null || !judge.budget.IsSpent);
+        List<WayDown> doubts = [];
+        foreach ((double[] values, bool isRay) in new MultiplierSet(judge.near.Rows, data.Nx, data.Ny, judge.noise, judge.budget).Extremes())
+        {
+            WayDown? way = isRay ? judge.AlongRay(values) : judge.AtVertex(values);
+            if (way?.Kind == WayKind.Doubtful)
+                doubts.Add(way);
+            else if (way is not null)
+                return (way, true);
+        }
+
+        return (doubts.ElementAtOrDefault(doubtsTried), doubts.Count == 0 && !judge.budget.IsSpent);
     }
 
-    // The forces can grow along a ray at no cost, so if it pulls x inward at all, enough of it outweighs any slope.
+    // Along a ray the rows cancel in y, so any allowed move of x that tightens their sum leaves no reply.
     private WayDown? AlongRay(double[] ray)
     {
         double[] inward = ConeFit.Fit(generators, near.PullOnX(ray), budget).Remainder;
-        double strength = Norm(inward);
-        if (strength <= Tolerances.Dependent * PullTerms(ray))
-            return null;
-        double[] forces = [.. given];
-        Axpy((2 * Norm(push) + Math.Max(Norm(given), 1)) / strength, ray, forces);
-        return Way(forces, new double[near.Length]);
+        return Norm(inward) <= Tolerances.Dependent * PullTerms(ray)
+            ? null
+            : Way(WayKind.LeavesNoReply, new double[ray.Length], [.. Scaled(1 / Norm(inward), inward), .. new double[data.Ny], .. ray]);
     }
+
+    // With a singular G22, y may be unable to follow x smoothly. So the slope must be found again among the moves that it can.
+    private WayDown AlongSlope(double[] forces, double[] downhill, double zero)
+    {
+        IReadOnlyList<double[]> basis = (moves ??= near.Moves(budget)).Basis;
+        double[][] outward = [.. near.Walls.Where(wall => !wall.IsTwoSided).Select(near.Inward).Concat(Growing(forces))
+            .Select(normal => Multiply(basis, normal)).Where(normal => Norm(normal) > Tolerances.Dependent)
+            .Select(normal => Scaled(-1 / Norm(normal), normal))];
+        double[] move = ConeFit.Fit(outward, Multiply(basis, downhill), budget).Remainder;
+
+        // The curvature may be anything, so the move itself is left to whoever goes on from these forces.
+        return Way(Norm(move) > zero ? WayKind.Falls : WayKind.Doubtful, forces, new double[near.Length]);
+    }
+
+    private IEnumerable<double[]> Growing(double[] forces) =>
+        Enumerable.Range(0, forces.Length).Where(i => forces[i] == 0 && !near.Rows[i].IsTwoSided).Select(near.Growing);
 
     private WayDown? AtVertex(double[] forces)
     {
@@ -85,7 +117,7 @@ internal sealed class SecondOrderCheck
             zero += Tolerances.Touching * Norm(push);
             (bearing, double[] slope) = ConeFit.Fit(generators, pull, budget);
             if (Norm(slope) > zero)
-                return Way(forces, new double[near.Length]);
+                return AlongSlope(forces, pull, zero);
         }
 
         if (moves is not null && !budget.Spend(4.0 * near.Length * near.Length * moves.Dimension))
@@ -100,14 +132,14 @@ internal sealed class SecondOrderCheck
                 signs.Add(near.Inward(wall));
         }
 
-        signs.AddRange(Enumerable.Range(0, forces.Length).Where(i => forces[i] == 0 && !near.Rows[i].IsTwoSided).Select(near.Growing));
-        return new Copositivity(near.Bend, budget).FindDescent(critical, signs) is { } move ? Way(forces, move) : null;
+        signs.AddRange(Growing(forces));
+        return new Copositivity(near.Bend, budget).FindDescent(critical, signs) is { } move ? Way(WayKind.Falls, forces, move) : null;
     }
 
     private double PullTerms(double[] forces) =>
         near.Rows.Select((row, i) => Math.Abs(forces[i]) * Norm(row.Normal.AsSpan(0, data.Nx))).Sum();
 
-    private WayDown Way(double[] forces, double[] move)
+    private WayDown Way(WayKind kind, double[] forces, double[] move)
     {
         double[] u = new double[data.ConstraintCount], du = new double[data.ConstraintCount];
         for (int i = 0; i < near.Rows.Length; i++)
@@ -118,6 +150,6 @@ internal sealed class SecondOrderCheck
             du[row.Constraint] = toCaller * (forces[i] == 0 && !row.IsTwoSided ? Math.Max(0, growth) : growth);
         }
 
-        return new(u, [.. move[..data.N].Select((entry, j) => entry * data.Units.OfVariables[j])], du);
+        return new(kind, u, [.. move[..data.N].Select((entry, j) => entry * data.Units.OfVariables[j])], du);
     }
 }

@@ -122,29 +122,26 @@ internal sealed class Nodes(ProblemData data, NewtonSystem system, Arena arena)
     {
         double largest = 0;
         for (int place = 0; place < Count; place++)
-        {
-            double size = Owners[place] == owner ? NearerSide(place) : Math.Abs(Costs[place]);
-            largest = double.IsFinite(size) ? Math.Max(largest, size) : largest;
-        }
-
+            largest = Math.Max(largest, Datum(place, owner, loose: true).InUnits);
         foreach (bool loose in (ReadOnlySpan<bool>)[false, true])
         {
             for (int place = 0; place < Count; place++)
-            {
-                bool isCost = Owners[place] != owner;
-                double size = isCost ? Costs[place] : loose ? NearerSide(place) : Math.Max(0, Math.Max(Lower[place], -Upper[place]));
-                sample.Add(isCost || IsRow[place] ? size / system.Scales[place] : size * system.Scales[place], size);
-            }
-
+                sample.Add(Datum(place, owner, loose).Raw, Datum(place, owner, loose).InUnits);
             if (sample.TakeMedian(largest) is > 0 and var median)
                 return median;
         }
 
         return 0;
+    }
 
-        double NearerSide(int place) => Math.Min(Magnitude(Lower[place]), Magnitude(Upper[place]));
-
-        static double Magnitude(double side) => side == 0 ? double.PositiveInfinity : Math.Abs(side);
+    private (double Raw, double InUnits) Datum(int place, int owner, bool loose)
+    {
+        double scale = system.Scales[place];
+        if (Owners[place] != owner)
+            return (Costs[place] / scale, Math.Abs(Costs[place]));
+        int constraint = Constraint(place);
+        double side = data.Limits(constraint) ? SizeSample.OfSides(data.Lower[constraint], data.Upper[constraint], loose) : 0;
+        return (side, IsRow[place] ? side * scale : side / scale);
     }
 
     private double Curvature(int owner)

@@ -10,20 +10,6 @@ internal sealed class AugmentedRoute(
 {
     protected override Route Inner => field ??= inner(InnerBench, InnerEvidence);
 
-    protected override Departure ToInner(Departure departure) => departure;
-
-    protected override void FromInner(Vec innerZ, Vec innerU, Vec outerZ, Vec outerU)
-    {
-        innerZ.CopyTo(outerZ);
-        innerU.CopyTo(outerU);
-    }
-
-    protected override Stop TranslateConflict()
-    {
-        InnerEvidence.Certificate.Weights.CopyTo(Certificate.Weights);
-        return Certificate.TryConflict() ? Stop.Infeasible : Stop.Stuck;
-    }
-
     // The bound on the value exists only for the augmented problem, so that is where any check judges a ray.
     protected override Stop TranslateRay()
     {

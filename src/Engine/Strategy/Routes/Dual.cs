@@ -15,13 +15,15 @@ internal sealed class Dual
     /// <summary>The entries of y that have curvature, and so a v; and the minimiser's rows.</summary>
     public readonly int[] Curved, Rows;
 
-    public Dual(Bench bench)
+    /// <param name="bench">The problem.</param>
+    /// <param name="farthest">Sides that leave more room than this at 0 are left out.</param>
+    public Dual(Bench bench, double farthest)
     {
         ProblemData data = bench.Data;
         (int nx, int ny, int m) = data.Size;
         Forces = [.. Enumerable.Range(0, data.ConstraintCount).Where(c => data.InvolvesY(c) && data.Limits(c))
             .SelectMany(c => data.IsEquality(c) ? [(c, 1)] : new[] { (Constraint: c, Side: 1), (Constraint: c, Side: -1) })
-            .Where(force => double.IsFinite(data.Side(force.Item1, force.Item2)))];
+            .Where(force => force.Item2 * data.Side(force.Item1, force.Item2) < farthest || data.IsEquality(force.Item1))];
         Curved = [.. Enumerable.Range(0, data.G22.Rows).Where(j => data.G22[j, j] != 0)];
         Rows = [.. Enumerable.Range(0, m).Where(row => !data.InvolvesY(row) && data.Limits(row))];
 

@@ -1,5 +1,6 @@
 using MinimaxQP.Checks;
 using MinimaxQP.Input;
+using MinimaxQP.Numerics;
 
 namespace MinimaxQP.Strategy.Routes;
 
@@ -16,11 +17,37 @@ internal static class ExactPlan
             : null;
 
     /// <summary>Lifts its dual, which needs only G22 ⪯ 0.</summary>
-    public static Maker Dualised(Bench bench, Oversight oversight)
+    public static Maker Dualised(Bench bench, Oversight oversight) => Dualised(bench, double.PositiveInfinity, oversight);
+
+    /// <summary>
+    /// The same without the sides that were written for no bound, which in the dual would be huge costs. Returns null if
+    /// there are none.
+    /// </summary>
+    public static Maker? DualisedNearby(Bench bench, Oversight oversight)
     {
-        var dual = new Dual(bench);
+        ProblemData data = bench.Data;
+        static bool IsHuge(double room) => room >= Tolerances.HugeTerms && double.IsFinite(room);
+        return Enumerable.Range(0, data.ConstraintCount).Any(c => data.InvolvesY(c) && (IsHuge(data.Upper[c]) || IsHuge(-data.Lower[c])))
+            ? Dualised(bench, Tolerances.HugeTerms, oversight)
+            : null;
+    }
+
+    private static Maker Dualised(Bench bench, double farthest, Oversight oversight)
+    {
+        var dual = new Dual(bench, farthest);
         Lift lift = Lift.Of(dual.Problem, oversight) ?? throw new InvalidOperationException("A lift of one player is always definite.");
         return (own, evidence, limits) => new DualRoute(own, evidence, dual, lift, limits);
+    }
+
+    /// <summary>Moves the origin first.</summary>
+    public static Maker Recentred(Bench bench, double[] centre, Oversight oversight)
+    {
+        Vec origin = bench.Arena.Vector(centre.Length);
+        centre.CopyTo(origin.Span);
+        Bench shifted = RecentredRoute.Shift(bench, origin);
+        Maker inner = Lifted(shifted, oversight) ?? Dualised(shifted, oversight);
+        return (own, evidence, limits) =>
+            new RecentredRoute(own, evidence, shifted.Share(own.Dense, own.Arena), centre, (b, e) => inner(b, e, limits), limits);
     }
 
     /// <summary>Makes G22 concave first. Returns null if the maximiser's equalities do not allow that.</summary>

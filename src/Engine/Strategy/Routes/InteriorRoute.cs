@@ -34,7 +34,7 @@ internal sealed class InteriorRoute : Route
     {
         (data, this.evidence, this.oversight) = (bench.Data, evidence, oversight);
         Arena arena = bench.Arena;
-        var system = new NewtonSystem(data, data.Equilibrated(bench.Dense, arena), bench.Dense, arena);
+        var system = new NewtonSystem(data, data.Equilibrated(bench.Dense), bench.Dense, arena);
         nodes = new Nodes(data, system, arena);
         var krylov = new Krylov(nodes, system, bench.Dense, arena);
         point = new InteriorPoint(nodes, system, krylov, bench.Dense, arena);

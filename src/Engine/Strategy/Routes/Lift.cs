@@ -46,7 +46,7 @@ internal sealed class Lift
     // typical size under a typical force. Powers of 2 keep S·x exact.
     private static double[] Choose(ProblemData data, Dense dense, Arena arena)
     {
-        Units units = data.Equilibrated(dense, arena);
+        Units units = data.Equilibrated(dense);
         Vec sums = arena.Vector(data.Nx), unused = arena.Vector(data.Nx);
         sums.Clear();
         unused.Clear();
@@ -79,6 +79,6 @@ internal sealed class Lift
 
         double length = sample.TakeMedian(data.LargestSide());
         bool isCurved = !data.G12.IsEmpty || Enumerable.Range(0, data.G11.Rows).Any(j => data.G11.Row(j).Span.ContainsAnyExcept(0));
-        return isCurved || force == 0 || length == 0 ? 0.25 : force / length;
+        return force == 0 || length == 0 ? 0.25 : Math.Max(force / length, isCurved ? 0.25 : 0);
     }
 }

@@ -1,4 +1,5 @@
 using MinimaxQP.Input;
+using MinimaxQP.Numerics;
 using MinimaxQP.Steps;
 
 namespace MinimaxQP.Strategy.Routes;
@@ -13,6 +14,8 @@ internal abstract class Restatement(Bench bench, Evidence evidence, Bench inner,
     private InteriorRoute? polish;
 
     public override bool ByBlocks => Inner.ByBlocks;
+
+    protected Bench Outer => bench;
 
     protected ProblemData Data => bench.Data;
 
@@ -36,16 +39,25 @@ internal abstract class Restatement(Bench bench, Evidence evidence, Bench inner,
         KeepInnerAnswer();
     }
 
-    protected abstract Departure ToInner(Departure departure);
+    /// <summary>By default the two problems have the same variables and constraints.</summary>
+    protected virtual Departure ToInner(Departure departure) => departure;
 
-    protected abstract void FromInner(Vec innerZ, Vec innerU, Vec outerZ, Vec outerU);
+    protected virtual void FromInner(Vec innerZ, Vec innerU, Vec outerZ, Vec outerU)
+    {
+        innerZ.CopyTo(outerZ);
+        innerU.CopyTo(outerU);
+    }
 
     /// <summary>Each writes this problem's certificate from the inner one's, and returns what the checks make of it.</summary>
-    protected abstract Stop TranslateConflict();
+    protected virtual Stop TranslateConflict()
+    {
+        InnerEvidence.Certificate.Weights.CopyTo(Certificate.Weights);
+        return Certificate.TryConflict() ? Stop.Infeasible : Stop.Stuck;
+    }
 
     protected abstract Stop TranslateRay();
 
-    private Stop Translate(Stop stop)
+    protected Stop Translate(Stop stop)
     {
         Answer found = InnerEvidence.Answer;
         if (stop.IsFinal() || !found.Exists)
@@ -60,7 +72,7 @@ internal abstract class Restatement(Bench bench, Evidence evidence, Bench inner,
         if (evidence.Accept(z, u) && evidence.IsClean())
             return Stop.Done;
         polish ??= new InteriorRoute(bench, evidence, oversight);
-        return polish.TryFaceOf(z, u) || (stop == Stop.Done && evidence.Accept(z, u)) ? Stop.Done : Stop.Stuck;
+        return polish.TryFaceOf(z, u) || (evidence.Accept(z, u) && evidence.IsClean(Tolerances.RestatedRounding)) ? Stop.Done : Stop.Stuck;
     }
 
     private void KeepInnerAnswer()

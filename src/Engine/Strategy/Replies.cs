@@ -1,0 +1,38 @@
+using MinimaxQP.Input;
+
+namespace MinimaxQP.Strategy;
+
+/// <summary>The maximiser's own problem at a given x. It keeps every row, with no limit on those of the minimiser.</summary>
+internal static class Replies
+{
+    public static Draft Draft(Bench bench, Vec x)
+    {
+        ProblemData data = bench.Data;
+        var draft = new Draft(new(0, data.Ny, data.M), bench.Dense, bench.Arena);
+        bench.Dense.Copy(1, data.G22, draft.G22);
+        bench.Dense.Copy(1, data.B, draft.B);
+        Vec cost = bench.Arena.Vector(data.Ny), shift = bench.Arena.Vector(data.M);
+        data.C.From(data.Nx).CopyTo(cost);
+        bench.Dense.MultiplyTransposed(1, data.G12, x, cost);
+        cost.Span.CopyTo(draft.C);
+        shift.Clear();
+        bench.Dense.Multiply(1, data.A, x, shift);
+        for (int row = 0; row < data.M; row++)
+        {
+            if (data.InvolvesY(row))
+                (draft.Lower[row], draft.Upper[row]) = (data.Lower[row] - shift[row], data.Upper[row] - shift[row]);
+        }
+
+        data.Lower.From(data.M + data.Nx).Span.CopyTo(draft.Lower.AsSpan(data.M));
+        data.Upper.From(data.M + data.Nx).Span.CopyTo(draft.Upper.AsSpan(data.M));
+        return draft;
+    }
+
+    /// <summary>Turns a number for each of its constraints into one for each of the whole problem's.</summary>
+    public static void Spread(Vec own, ProblemData data, Vec whole)
+    {
+        whole.Clear();
+        own.First(data.M).CopyTo(whole);
+        own.From(data.M).CopyTo(whole.From(data.M + data.Nx));
+    }
+}
