@@ -39,7 +39,7 @@ public class DegenerateTests
     }
 
     [Fact]
-    public void A_singular_Hessian_is_refused_even_where_Cholesky_would_pass_it()
+    public void A_singular_Hessian_has_its_ray_found_even_where_Cholesky_would_pass_it()
     {
         for (int seed = 0; seed < 2000; seed++)
         {
@@ -47,15 +47,15 @@ public class DegenerateTests
             int n = random.Next(2, 25);
             double[][] root = Plain.Table(n, n - 1, (_, _) => random.NextDouble() - 0.5);
             var problem = new Problem { G11 = Plain.Table(n, n, (i, j) => Plain.Dot(root[i], root[j])), Cx = [.. root.Select(_ => random.NextDouble())] };
-            Assert.Equal((seed, SolveStatus.UnsupportedCurvature), (seed, Solver.Solve(problem).Status));
+            Assert.Equal((seed, SolveStatus.Unbounded), (seed, Solver.Solve(problem).Status));
         }
     }
 
     [Fact]
-    public void A_Gamma_that_is_only_rounding_error_is_refused()
+    public void A_Gamma_that_is_only_rounding_error_counts_as_flat()
     {
         var problem = new Problem { G11 = new[,] { { -1.0 / 3 + 1e-16 } }, G12 = new double[,] { { 1 } }, G22 = new double[,] { { -3 } }, Cx = [1] };
-        Assert.Equal(SolveStatus.UnsupportedCurvature, Solver.Solve(problem).Status);
+        Assert.Equal(SolveStatus.Unbounded, Solver.Solve(problem).Status);
     }
 
     [Fact]

@@ -46,14 +46,12 @@ public class LibraryTests
         Assert.All(options, bad => Assert.Throws<ArgumentException>(() => Solver.Solve(Example, bad)));
     }
 
-    [Theory]
-    [InlineData(1, 1, "G22 is not negative definite", "y[1]")]
-    [InlineData(-1, -1, "is not positive definite", "x[0]")]
-    public void Wrong_curvature_is_a_status_that_says_where(double g11, double lastOfG22, string which, string where)
+    [Fact]
+    public void A_maximiser_that_is_not_concave_is_refused_with_where_and_what_to_do()
     {
-        SolveResult result = Solver.Solve(new Problem { G11 = new[,] { { g11 } }, G22 = new[,] { { -1, 0 }, { 0, lastOfG22 } } });
+        SolveResult result = Solver.Solve(new Problem { G11 = new double[,] { { 1 } }, G22 = new double[,] { { -1, 0 }, { 0, 1 } } });
         Assert.Equal((SolveStatus.UnsupportedCurvature, null), (result.Status, result.Objective));
-        Assert.All([which, where], words => Assert.Contains(words, result.Message, StringComparison.Ordinal));
+        Assert.All(["G22 is not negative definite", "y[1]", "Check the sign"], words => Assert.Contains(words, result.Message, StringComparison.Ordinal));
     }
 
     [Fact]

@@ -58,30 +58,10 @@ public class PublicDataTests
             if (method != SolveMethod.Auto && problem.GetSize().Nx > 1000)
                 continue;
             SolveResult result = Solver.Solve(problem, new() { Method = method });
-            if (line[3] == "no" && result.Status == SolveStatus.UnsupportedCurvature)
-                continue;
             Verdict.AssertOptimal(problem, result, line[0]);
             double published = Number(line[4]);
             Assert.Equal(published, result.Objective!.Value, 1e-6 * (Math.Abs(published) < 1e-6 ? 1 : Math.Abs(published)));
         }
-    }
-
-    // These cannot be solved as they are. With a little curvature added they come close to their published values,
-    // which they would not if a name, a side or a bound had been misread.
-    [Theory]
-    [InlineData("GENHS28")]
-    [InlineData("HS51")]
-    [InlineData("TAME")]
-    [InlineData("QFORPLAN")]
-    [InlineData("QGFRDXPN")]
-    public void Singular_Maros_Meszaros_problems_are_read_correctly(string name)
-    {
-        Problem problem = ProblemFile.Read(Needs.Shared($"data/maros-meszaros/{name}.QPS"));
-        int n = problem.GetSize().Nx;
-        SolveResult result = Solver.Solve(problem with { G11 = Plain.Table(n, n, (i, j) => problem.G11[i, j] + (i == j ? 1e-7 : 0)) });
-        double published = Number(Expected("data/maros-meszaros").Single(line => line[0] == name)[4]);
-        Assert.Equal(SolveStatus.Optimal, result.Status);
-        Assert.Equal(published, new Plain(problem).Objective(result.X), 1e-5 * Math.Max(1, Math.Abs(published)));
     }
 
     private static string[][] Expected(string folder) => [.. File.ReadLines(Needs.Shared($"{folder}/expected.csv")).Skip(1).Select(line => line.Split(','))];

@@ -75,14 +75,12 @@ public class SmallProblemTests
             SolveResult result = Solver.Solve(problem, new() { Method = Methods[seed / 4 % 2] });
             if (result.Status != SolveStatus.Optimal)
                 continue;
-            bool admitted = result.Message.Contains("no proof", StringComparison.Ordinal);
             int[][] ways = result.X.Length == 1 ? [[1], [-1]] : [.. from i in Enumerable.Range(-2, 5) from j in Enumerable.Range(-2, 5) where int.IsOddInteger(i | j) select new[] { i, j }];
             if (ways.Any(way => BruteForce.ValueAt(problem, [.. result.X.Zip(way, (x, step) => x + 1e-4 * step)]) < result.Objective - 1e-10))
-                faults.Add(admitted ? $"seed {seed}" : throw new InvalidOperationException($"Seed {seed} is no local point, and its message does not warn of that."));
+                faults.Add($"seed {seed}");
         }
 
-        // Probing misses about one such problem in ten thousand, which at the usual number of seeds is none.
-        Assert.True(faults.Count <= Seeds / 2500, $"{faults.Count} faults: {string.Join(", ", faults.Take(8))}");
+        Assert.True(faults.Count == 0, $"{faults.Count} faults: {string.Join(", ", faults.Take(8))}");
     }
 
     [Theory]

@@ -15,7 +15,7 @@ internal sealed record Known(int Nx, double[][] G, double[] C, double[][] D, dou
 
     public double[] Origin { get; init; } = new double[C.Length];
 
-    /// <summary>How far the rounding of a shifted problem's sums may move its point.</summary>
+    /// <summary>How far rounding may move a shifted problem's point: one part in 1e16, at a condition of 1e4.</summary>
     public double Slop { get; init; }
 
     private int N => C.Length;
@@ -38,6 +38,13 @@ internal sealed record Known(int Nx, double[][] G, double[] C, double[][] D, dou
         double[][] d = Table(m, n, (i, j) => j < nx == onX[i] ? Entry() : 0);
         Known separate = Plant(random, nx, g, d);
         return (random.Next(8) == 0 ? separate.Contradict(random) : separate).Couple(random);
+    }
+
+    /// <summary>Any problem, with the answer that it was given.</summary>
+    public static Known Of(Problem problem, SolveResult answer)
+    {
+        var p = new Plain(problem);
+        return new(p.Nx, p.G, p.C, p.D[..p.M], p.Lower, p.Upper, answer.Status == SolveStatus.Optimal ? [.. answer.X, .. answer.Y] : null);
     }
 
     public Problem ToProblem() => new()
@@ -159,7 +166,7 @@ internal sealed record Known(int Nx, double[][] G, double[] C, double[][] D, dou
             Lower = [.. Lower.Zip(moved, (side, by) => side + by)],
             Upper = [.. Upper.Zip(moved, (side, by) => side + by)],
             Origin = origin,
-            Slop = 1e-13 * origin.Max(Math.Abs),
+            Slop = 1e-12 * origin.Max(Math.Abs),
         };
     }
 
