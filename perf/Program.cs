@@ -15,7 +15,9 @@ Option<string> data = new("--data") { Description = "The folder that holds mpc/,
 Option<string> output = new("--output") { Description = "The folder for images.", DefaultValueFactory = _ => "artifacts", Recursive = true };
 Option<string?> release = new("--release") { Description = "The folder of an earlier build of the tool.", Recursive = true };
 Option<string?> only = new("--only") { Description = "Only the work or the problems of these names, between semicolons.", Recursive = true };
-var root = new RootCommand("MinimaxQP's benchmarks. Run one at a time, on an idle machine.") { rows, seeds, backend, method, daqp, quadprog, data, output, release, only };
+Option<string?> piqp = new("--piqp") { Description = "The path of PIQP 0.6's C library.", Recursive = true };
+Option<string> python = new("--python") { Description = "A Python that has SciPy, for HiGHS.", DefaultValueFactory = _ => "python3", Recursive = true };
+var root = new RootCommand("MinimaxQP's benchmarks. Run one at a time, on an idle machine.") { rows, seeds, backend, method, daqp, quadprog, data, output, release, only, piqp, python };
 
 Add("kernels", "The managed products beside OpenBLAS's.", _ => Harness.Run<ProductBenchmarks>() & Harness.Run<MatrixVectorBenchmarks>());
 Add("table1", "The paper's Table 1.", p => Table1.Run(Rows(p, "1,2,3,4"), p.GetValue(seeds), p.GetValue(backend), p.GetValue(method)));
@@ -27,6 +29,8 @@ Add("cancel", "How soon a cancelled solve stops.", p => CancelTarget.Run(Rows(p,
 Add("reduced", "Row 4, reduced to a convex QP for DAQP and quadprog.", p => ReducedComparison.Run(Peers(p), p.GetValue(backend)));
 Add("mpc", "Small QPs beside DAQP and quadprog.", p => QpComparison.Small(Path.Combine(p.GetValue(data)!, "mpc"), Peers(p), p.GetValue(backend)));
 Add("maros", "Large QPs beside DAQP and quadprog.", p => QpComparison.Large(Path.Combine(p.GetValue(data)!, "maros-meszaros"), Peers(p), p.GetValue(backend)));
+Add("singular", "Maros–Meszaros problems of up to 1000 variables beside PIQP, on one thread.", p => SingularComparison.MarosMeszaros(p.GetValue(data)!, p.GetValue(piqp)));
+Add("games", "A large matrix game beside HiGHS, and Leduc poker.", p => SingularComparison.Games(p.GetValue(data)!, p.GetValue(python)!));
 Add("resolve", "Re-solves of row 4, and what they allocate.", p => Harness.Run<ResolveBenchmarks>(p.GetValue(backend), milliseconds: 1000));
 Add("batch", "A batch on two cores against one.", p => Harness.Run<BatchBenchmarks>(p.GetValue(backend), milliseconds: 1000));
 Add("soak", "A million small solves on four threads.", _ => Harness.Run<SoakBenchmarks>());

@@ -1,6 +1,6 @@
 namespace MinimaxQP.Perf.Peers;
 
-/// <summary>Another solver for strictly convex QPs.</summary>
+/// <summary>Another solver for convex QPs.</summary>
 internal interface IPeer
 {
     string Name { get; }
@@ -19,14 +19,14 @@ internal sealed record ConvexQp(double[] H, double[] C, double[] A, double[] Low
     public static ConvexQp Of(Problem p)
     {
         (int n, _, int m) = p.GetSize();
-        return new(Flatten(p.G11), p.Cx!, Flatten(p.A), p.Lower ?? None(m, -1), p.Upper ?? None(m, 1), p.XLower ?? None(n, -1), p.XUpper ?? None(n, 1));
+        return new(p.G11.IsEmpty ? new double[n * n] : Flatten(p.G11), p.Cx ?? new double[n], Flatten(p.A), p.Lower ?? None(m, -1), p.Upper ?? None(m, 1), p.XLower ?? None(n, -1), p.XUpper ?? None(n, 1));
     }
 
     public static double[] None(int length, int sign) => [.. Enumerable.Repeat(sign * double.PositiveInfinity, length)];
 
     public double Objective(double[] x) => x.Select((value, i) => value * (C[i] + x.Select((other, j) => H[i * N + j] * other).Sum() / 2)).Sum();
 
-    private static double[] Flatten(MatrixView matrix)
+    public static double[] Flatten(MatrixView matrix)
     {
         var values = new double[matrix.Rows * matrix.Columns];
         for (int i = 0; i < matrix.Rows; i++)

@@ -6,22 +6,22 @@ namespace MinimaxQP.Perf.Peers;
 internal static class QpComparison
 {
     public static bool Small(string folder, IPeer[] peers, Backend backend) =>
-        Compare([.. Read(folder, "*.npz")], peers, backend, rounds: 15, repeats: 200, name => name.TrimEnd("0123456789".ToCharArray()));
+        Compare([.. Read(folder, "*.npz")], peers, new() { Backend = backend }, rounds: 15, repeats: 200, name => name.TrimEnd("0123456789".ToCharArray()));
 
     public static bool Large(string folder, IPeer[] peers, Backend backend) => Compare(
-        [.. Read(folder, "*.QPS").Where(file => file.Problem.GetSize().Nx >= 900 && Solver.Solve(file.Problem, new() { Backend = backend }).Status != SolveStatus.UnsupportedCurvature)],
+        [.. Read(folder, "*.QPS").Where(file => file.Problem.GetSize().Nx >= 900 && IsDefinite(file.Problem))],
         peers,
-        backend,
+        new() { Backend = backend },
         rounds: 1,
         repeats: 1,
         name => name);
 
-    private static IEnumerable<(string Name, Problem Problem)> Read(string folder, string pattern) =>
+    public static IEnumerable<(string Name, Problem Problem)> Read(string folder, string pattern) =>
         Directory.GetFiles(folder, pattern).Order(StringComparer.Ordinal).Select(file => (Path.GetFileNameWithoutExtension(file), ProblemFile.Read(file)));
 
-    private static bool Compare((string Name, Problem Problem)[] files, IPeer[] peers, Backend backend, int rounds, int repeats, Func<string, string> family)
+    public static bool Compare(
+        (string Name, Problem Problem)[] files, IPeer[] peers, SolverOptions options, int rounds, int repeats, Func<string, string> family)
     {
-        var options = new SolverOptions { Backend = backend };
         List<(string Name, double[] Seconds, bool[] Right)> runs = [];
         foreach ((string name, Problem problem) in files)
         {
@@ -47,4 +47,8 @@ internal static class QpComparison
 
         return runs.Count > 0 && runs.All(run => run.Right[0]);
     }
+
+    // Only a definite problem has steps to follow.
+    private static bool IsDefinite(Problem problem) =>
+        Solver.Solve(problem, new() { MaxSteps = 0, OnStep = _ => { } }).Status != SolveStatus.UnsupportedCurvature;
 }
