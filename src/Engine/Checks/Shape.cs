@@ -22,6 +22,7 @@ internal enum Bend
 internal sealed class Shape(ProblemData data, Dense dense, Arena arena)
 {
     private Bend? ofX, ofY;
+    private bool hasFactor;
 
     public Bend OfX => ofX ??= Classify(1, data.G11);
 
@@ -34,7 +35,7 @@ internal sealed class Shape(ProblemData data, Dense dense, Arena arena)
     public bool IsConvex => !data.HasCoupledRows && OfX != Bend.Wrong;
 
     /// <summary>Records what a saddle factor has shown.</summary>
-    public void NoteFactor() => (ofY, ofX) = (Bend.Right, data.G12.IsEmpty ? Bend.Right : ofX);
+    public void NoteFactor() => (hasFactor, ofY, ofX) = (true, Bend.Right, data.G12.IsEmpty ? Bend.Right : ofX);
 
     /// <summary>
     /// Whether that proves the point global. Curvature of the wrong sign, however slight, wins in the end along a ray, so
@@ -46,6 +47,10 @@ internal sealed class Shape(ProblemData data, Dense dense, Arena arena)
     {
         if (bend == Bend.Right || (bend == Bend.Rounded && IsConfined(sign)))
             return true;
+
+        // With a saddle factor the solve is quick, and a proof that costs several factors is left to be asked for.
+        if (hasFactor)
+            return false;
         using var own = new Arena(arena.SpareBytes);
         return Augmentation.Find(data, sign, dense, own) is not null;
     }

@@ -3,6 +3,9 @@ using MinimaxQP.Memory;
 
 namespace MinimaxQP.Input;
 
+/// <summary>A restatement's numbers, which are products of the caller's, have left the range of an entry.</summary>
+internal sealed class OutOfRangeException() : ArgumentException("The problem's numbers are too far apart to work with.");
+
 /// <summary>Opens a problem for work: pins it, picks its kernels and threads, and owns the memory until disposed.</summary>
 internal sealed class Bench : IDisposable
 {
@@ -41,9 +44,16 @@ internal sealed class Bench : IDisposable
     /// <summary>Opens a problem that the engine has written in this bench's memory, which needs no disposal.</summary>
     public Bench Derive(Problem problem)
     {
-        var data = new ProblemData(problem, Shapes.Check(problem), Arena, isCallers: false);
-        data.CheckMatrices(Dense);
-        return new(data, Dense, Arena);
+        try
+        {
+            var data = new ProblemData(problem, Shapes.Check(problem), Arena, isCallers: false);
+            data.CheckMatrices(Dense);
+            return new(data, Dense, Arena);
+        }
+        catch (ArgumentException)
+        {
+            throw new OutOfRangeException();
+        }
     }
 
     public void Dispose()

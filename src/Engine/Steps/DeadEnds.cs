@@ -99,6 +99,6 @@ internal sealed class DeadEnds(Player player, Iterate iterate, Rays rays, Settli
             return false;
         int row = active.Members[strongest];
         double rate = -side * direction.Rates[strongest], rounding = iterate.Rounding(row);
-        return constraints.TryShift(row, violation / rate + Math.Sign(rate) * rounding / 4, rounding);
+        return constraints.TryShift(row, violation / rate + Sign.Of(rate) * rounding / 4, rounding);
     }
 }

@@ -95,7 +95,7 @@ internal sealed class Stepwise(
     public Stop Retreat(int p, double slack, double multiplier)
     {
         player.EnsureM();
-        int side = Math.Sign(multiplier);
+        int side = Sign.Of(multiplier);
         while (true)
         {
             player.Entering = (p, multiplier);

@@ -123,7 +123,7 @@ internal sealed class Walls(
                 continue;
             double length = Math.Max(0, Room(constraint, rate)) / Math.Abs(rate);
             if (length <= furthest)
-                (blocker, steepest) = (new(length, constraint, Math.Sign(rate)), slope);
+                (blocker, steepest) = (new(length, constraint, Sign.Of(rate)), slope);
         }
 
         return blocker;
@@ -133,5 +133,5 @@ internal sealed class Walls(
         Math.Abs(rates[constraint]) > 0 && (constraint == leaving || !Held.Contains(constraint));
 
     private double Room(int constraint, double rate) =>
-        Math.Sign(rate) * (data.Side(constraint, rate) - iterate.Activity[constraint] - drift[constraint]);
+        Sign.Of(rate) * (data.Side(constraint, rate) - iterate.Activity[constraint] - drift[constraint]);
 }

@@ -73,7 +73,7 @@ internal static class Escape
             double rate = 0;
             for (int j = 0; j < data.Nx && !data.InvolvesY(constraint); j++)
                 rate += data.Coefficient(constraint, j) * way.Dz[j];
-            if (rate != 0 && !check.Touches(constraint, Math.Sign(rate)))
+            if (rate != 0 && !check.Touches(constraint, Sign.Of(rate)))
                 length = Math.Min(length, (data.Side(constraint, rate) - check.Activity[constraint]) / rate);
         }
 

@@ -185,7 +185,7 @@ internal sealed class Game(
         for (int i = active.Count - 1; i >= 0; i--)
         {
             if (active.Multipliers[i] != 0)
-                active.Sides[i] = Math.Sign(active.Multipliers[i]);
+                active.Sides[i] = Sign.Of(active.Multipliers[i]);
             if (!double.IsFinite(data.Side(active.Members[i], active.Sides[i])))
                 active.Drop(i);
         }
@@ -228,7 +228,7 @@ internal sealed class Game(
     private Stop Admit(int constraint, double multiplier)
     {
         iterate.Update();
-        int side = Math.Sign(multiplier);
+        int side = Sign.Of(multiplier);
         double violation = side * Current.Player.Constraints.Gap(constraint, side);
         return violation > iterate.Rounding(constraint)
             ? Current.Stepwise.Enter(constraint, side, violation, multiplier)

@@ -190,12 +190,14 @@ internal sealed class Planner(Bench bench, Shape shape, Evidence evidence, Sugge
     {
         using var arena = new Arena(bench.Arena.SpareBytes, bench.Dense);
         Bench own = bench.Share(bench.Dense, arena);
-        if (plan(own, oversight) is not { } maker)
-            return null;
         oversight.Steps.Renew(scale: 3);
         try
         {
-            return Leave(Descend(maker(own, evidence, oversight), departure, escapes));
+            return plan(own, oversight) is { } maker ? Descend(maker(own, evidence, oversight), departure, escapes) : null;
+        }
+        catch (OutOfRangeException)
+        {
+            return Stop.Stuck;
         }
         catch (Kernels.TimeLimitException)
         {

@@ -1,4 +1,5 @@
 using MinimaxQP.Input;
+using MinimaxQP.Numerics;
 
 namespace MinimaxQP.Checks.Curvature;
 
@@ -17,7 +18,7 @@ internal sealed record Contact(int Constraint, int Side, bool IsTwoSided, double
     public static Contact Of(int constraint, ProblemData data, KktCheck check, Vec u, Vec scratch)
     {
         double toUpper = data.InvolvesY(constraint) ? -u[constraint] : u[constraint];
-        int side = toUpper != 0 ? Math.Sign(toUpper) : data.NearerSide(constraint, check.Activity[constraint]);
+        int side = toUpper != 0 ? Sign.Of(toUpper) : data.NearerSide(constraint, check.Activity[constraint]);
         double norm = data.Units.Norms[constraint];
         var normal = new double[data.N];
         data.CopyRow(constraint, scratch);

@@ -46,7 +46,7 @@ internal sealed class Copositivity(Func<double[], double[]> hessian, Budget budg
                 if (!IsCoupled(flat[i], flat[j]))
                     continue;
                 Direction sum = flat[i].Normalised();
-                sum.Add(-Math.Sign(Dot(flat[i].Vector, flat[j].Image)), flat[j].Normalised());
+                sum.Add(-Sign.Of(Dot(flat[i].Vector, flat[j].Image)), flat[j].Normalised());
                 if (sum.Curvature < -Tolerances.FlatCurvature)
                     return sum.Vector;
             }

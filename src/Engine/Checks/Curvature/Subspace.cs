@@ -31,8 +31,8 @@ internal sealed class Subspace(int length, List<double[]> basis)
         double[] lost = Combine(Scaled(1 / reach, along), basis, length);
         int nearest = Enumerable.Range(0, along.Length).MaxBy(k => Math.Abs(along[k]));
         double[] mirror = basis[nearest];
-        Axpy(Math.Sign(along[nearest]), lost, mirror);
-        double scale = -Math.Sign(along[nearest]) / (reach + Math.Abs(along[nearest]));
+        Axpy(Sign.Of(along[nearest]), lost, mirror);
+        double scale = -Sign.Of(along[nearest]) / (reach + Math.Abs(along[nearest]));
         for (int k = 0; k < along.Length; k++)
         {
             if (k != nearest)

@@ -109,7 +109,7 @@ internal sealed class Nodes(ProblemData data, NewtonSystem system, Arena arena)
     {
         for (int place = 0; place < Count; place++)
         {
-            int constraint = Constraint(place), side = Math.Sign(Owners[place] * u[constraint]);
+            int constraint = Constraint(place), side = Sign.Of(Owners[place] * u[constraint]);
             w[place] = (IsRow[place] ? u[constraint] : z[constraint - data.M]) / system.Scales[place];
             bool hasSide = double.IsFinite(side > 0 ? Upper[place] : Lower[place]);
             sides[place] = (sbyte)(Lower[place] == Upper[place] ? 1 : hasSide ? side : 0);

@@ -1,4 +1,5 @@
 using MinimaxQP.Input;
+using MinimaxQP.Numerics;
 using MinimaxQP.Steps;
 
 namespace MinimaxQP.Strategy.Routes;
@@ -21,7 +22,7 @@ internal sealed class DualRoute(Bench bench, Evidence evidence, Dual dual, Lift 
                 continue;
             Certificate.Weights.Clear();
             Certificate.Dy.Clear();
-            Certificate.Dy[j] = Math.Sign(Data.C[Data.Nx + j]);
+            Certificate.Dy[j] = Sign.Of(Data.C[Data.Nx + j]);
             if (Certificate.TryAscent(Certificate.Dy))
                 return Stop.Unbounded;
         }

@@ -35,7 +35,7 @@ internal static class ExactPlan
     private static Maker Dualised(Bench bench, double farthest, Oversight oversight)
     {
         var dual = new Dual(bench, farthest);
-        Lift lift = Lift.Of(dual.Problem, oversight) ?? throw new InvalidOperationException("A lift of one player is always definite.");
+        Lift lift = Lift.Of(dual.Problem, oversight) ?? throw new OutOfRangeException();
         return (own, evidence, limits) => new DualRoute(own, evidence, dual, lift, limits);
     }
 

@@ -1,5 +1,6 @@
 using MinimaxQP.Factors;
 using MinimaxQP.Input;
+using MinimaxQP.Numerics;
 using MinimaxQP.Steps;
 
 namespace MinimaxQP.Strategy.Routes;
@@ -48,7 +49,7 @@ internal sealed class ProximalRoute(Bench bench, Evidence evidence, Bench ridged
         for (int constraint = 0; constraint < held.Length; constraint++)
         {
             if (held[constraint] != 0)
-                start.Add(constraint, Math.Sign(held[constraint]), isMultiplierSign: true);
+                start.Add(constraint, Sign.Of(held[constraint]), isMultiplierSign: true);
         }
 
         for (int round = 1; ; round++)
@@ -60,7 +61,7 @@ internal sealed class ProximalRoute(Bench bench, Evidence evidence, Bench ridged
                 return Translate(stop);
             double[] before = held;
             (centre, held) = (InnerEvidence.Answer.Z.Span.ToArray(), InnerEvidence.Answer.U.Span.ToArray());
-            bool keptItsFace = held.Zip(before).All(pair => Math.Sign(pair.First) == Math.Sign(pair.Second));
+            bool keptItsFace = held.Zip(before).All(pair => Sign.Of(pair.First) == Sign.Of(pair.Second));
             if (keptItsFace)
                 return Translate(stop);
         }
