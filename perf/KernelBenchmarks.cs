@@ -64,7 +64,7 @@ public class MatrixVectorBenchmarks : KernelBenchmarks
         byte op = (byte)(Transposed ? 'N' : 'T');
         long order = Order, stride = A.Stride, step = 1;
         double one = 1;
-        Library.Dgemv(&op, &order, &order, &one, A.Data, &stride, B.Data, &step, &one, C.Data, &step, 1);
+        Library.Doubles.Gemv(&op, &order, &order, &one, A.Data, &stride, B.Data, &step, &one, C.Data, &step, 1);
     }
 
     [Benchmark]

@@ -40,7 +40,7 @@ internal static class ReducedComparison
         using var arena = new Arena(long.MaxValue);
         using var data = new ProblemData(problem, problem.GetSize(), arena);
         var dense = new Dense(KernelChoice.For(backend, data.N), Environment.ProcessorCount);
-        var factor = new SaddleFactor(dense, arena, data.Nx, data.Ny, hasCrossTerm: true);
+        var factor = new SaddleFactor<double>(data.Nx, data.Ny, dense, arena);
 
         // With c as one more row, its products with the others give s₀, and with itself the unconstrained value.
         int m = data.M;
@@ -51,7 +51,7 @@ internal static class ReducedComparison
         q.Clear();
         Machine.Within(dense, () =>
         {
-            factor.Factor(data.G11, data.G12, data.G22);
+            factor.Factor(data.Blocks);
             factor.WhitenRows(rows);
             dense.Syrk(1, rows.ColumnRange(data.Nx, data.Ny), q);
             dense.Syrk(-1, rows.ColumnRange(0, data.Nx), q);

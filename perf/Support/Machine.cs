@@ -55,7 +55,7 @@ internal static class Machine
         byte plain = (byte)'N';
         long order = a.Rows, stride = a.Stride;
         double one = 1;
-        library.Dgemm(&plain, &plain, &order, &order, &order, &one, b.Data, &stride, a.Data, &stride, &one, c.Data, &stride, 1, 1);
+        library.Doubles.Gemm(&plain, &plain, &order, &order, &order, &one, b.Data, &stride, a.Data, &stride, &one, c.Data, &stride, 1, 1);
     }
 
     /// <summary>How far the process's resident memory rose during some work, sampled twenty times a second.</summary>

@@ -137,4 +137,8 @@ public readonly record struct Residuals(double Primal, double Dual, double Compl
 /// <param name="Method">The method used; never Auto.</param>
 /// <param name="Backend">The back end used; never Auto.</param>
 /// <param name="Threads">The most threads that the solve could use.</param>
-public readonly record struct SolveStats(double Seconds, int Adds, int Drops, SolveMethod Method, Backend Backend, int Threads);
+public readonly record struct SolveStats(double Seconds, int Adds, int Drops, SolveMethod Method, Backend Backend, int Threads)
+{
+    /// <summary>Double or Mixed; Auto in a result that was stored without it.</summary>
+    public Precision Precision { get; init; }
+}

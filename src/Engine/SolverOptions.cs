@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using MinimaxQP.Kernels;
 
 namespace MinimaxQP;
@@ -15,6 +16,20 @@ public enum SolveMethod
     Stepwise,
 }
 
+/// <summary>The precision of the factors. The answer, and every residual, is in double precision either way.</summary>
+[SuppressMessage("Naming", "CA1720", Justification = "Double is the name of the precision.")]
+public enum Precision
+{
+    /// <summary>Mixed for a large problem that is well enough conditioned, and else Double.</summary>
+    Auto,
+
+    /// <summary>Double precision throughout.</summary>
+    Double,
+
+    /// <summary>Factors in single precision, and refinement in double. A solve reports this; it cannot be asked for.</summary>
+    Mixed,
+}
+
 /// <summary>Settings for a solve. One instance can serve any number of concurrent solves.</summary>
 public sealed record SolverOptions
 {
@@ -27,6 +42,9 @@ public sealed record SolverOptions
 
     /// <summary>The back end. One that is named here but not installed throws <see cref="NotSupportedException"/>.</summary>
     public Backend Backend { get; init; }
+
+    /// <summary>Auto, or Double to keep single precision out.</summary>
+    public Precision Precision { get; init; }
 
     /// <summary>The most threads to use; by default, one for each processor. Small problems use one.</summary>
     public int? Threads { get; init; }
@@ -77,6 +95,7 @@ public sealed record SolverOptions
             : MemoryLimit <= 0 ? "The memory limit must be positive."
             : Method is < SolveMethod.Auto or > SolveMethod.Stepwise ? $"{Method} is not a method."
             : Backend is < Backend.Auto or > Backend.Managed ? $"{Backend} is not a back end."
+            : Precision is not (Precision.Auto or Precision.Double) ? "The precision must be auto or double."
             : Method == SolveMethod.Block && FollowsSteps ? "Only the stepwise method has steps to trace or choose."
             : null;
         if (fault is not null)

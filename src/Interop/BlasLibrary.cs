@@ -2,37 +2,15 @@ using System.Runtime.InteropServices;
 
 namespace MinimaxQP.Interop;
 
-/// <summary>
-/// The Fortran entry points of a loaded BLAS; a routine that the library lacks is null.
-/// </summary>
-/// <remarks>
-/// Integers go by pointer to a non-negative 64-bit value. On a little-endian machine a 32-bit reader sees the same
-/// number, so LP64 and ILP64 builds both work. The trailing values are Fortran's hidden string lengths.
-/// </remarks>
-internal abstract unsafe class BlasLibrary(nint handle, string path)
+/// <summary>A loaded BLAS, and the way to keep its calls on one thread.</summary>
+internal abstract class BlasLibrary(nint handle, string path)
 {
-    public readonly delegate* unmanaged<byte*, byte*, long*, long*, long*, double*, double*, long*, double*, long*, double*, double*, long*, nint, nint, void> Dgemm =
-        (delegate* unmanaged<byte*, byte*, long*, long*, long*, double*, double*, long*, double*, long*, double*, double*, long*, nint, nint, void>)Routine(handle, "dgemm");
+    private static readonly string[] RoutineNames =
+        ["dgemm", "dsyrk", "dtrsm", "dpotrf", "dgemv", "dtrsv", "drot", "sgemm", "ssyrk", "strsm", "spotrf", "sgemv", "strsv"];
 
-    public readonly delegate* unmanaged<byte*, byte*, long*, long*, double*, double*, long*, double*, double*, long*, nint, nint, void> Dsyrk =
-        (delegate* unmanaged<byte*, byte*, long*, long*, double*, double*, long*, double*, double*, long*, nint, nint, void>)Routine(handle, "dsyrk");
+    public BlasRoutines Doubles { get; } = new(name => Routine(handle, "d" + name));
 
-    public readonly delegate* unmanaged<byte*, byte*, byte*, byte*, long*, long*, double*, double*, long*, double*, long*, nint, nint, nint, nint, void> Dtrsm =
-        (delegate* unmanaged<byte*, byte*, byte*, byte*, long*, long*, double*, double*, long*, double*, long*, nint, nint, nint, nint, void>)Routine(handle, "dtrsm");
-
-    public readonly delegate* unmanaged<byte*, long*, double*, long*, long*, nint, void> Dpotrf =
-        (delegate* unmanaged<byte*, long*, double*, long*, long*, nint, void>)Routine(handle, "dpotrf");
-
-    public readonly delegate* unmanaged<byte*, long*, long*, double*, double*, long*, double*, long*, double*, double*, long*, nint, void> Dgemv =
-        (delegate* unmanaged<byte*, long*, long*, double*, double*, long*, double*, long*, double*, double*, long*, nint, void>)Routine(handle, "dgemv");
-
-    public readonly delegate* unmanaged<byte*, byte*, byte*, long*, double*, long*, double*, long*, nint, nint, nint, void> Dtrsv =
-        (delegate* unmanaged<byte*, byte*, byte*, long*, double*, long*, double*, long*, nint, nint, nint, void>)Routine(handle, "dtrsv");
-
-    public readonly delegate* unmanaged<long*, double*, long*, double*, long*, double*, double*, void> Drot =
-        (delegate* unmanaged<long*, double*, long*, double*, long*, double*, double*, void>)Routine(handle, "drot");
-
-    private static readonly string[] RoutineNames = ["dgemm", "dsyrk", "dtrsm", "dpotrf", "dgemv", "dtrsv", "drot"];
+    public BlasRoutines Singles { get; } = new(name => Routine(handle, "s" + name));
 
     public string Path => path;
 

@@ -15,7 +15,7 @@ public class SerialKernelTests
     [MemberData(nameof(Backends))]
     public void Gemm(string backend)
     {
-        SerialKernels kernels = Bench.Kernels(backend);
+        Routines<double> kernels = Bench.Kernels(backend).Of<double>();
         (int, int, int)[] shapes =
             [.. from m in Enumerable.Range(0, 18) from n in Enumerable.Range(0, 50) select (m, n, (m + n) % 19), (9, 250, 270), (250, 30, 530), (245, 241, 20), (25, 26, 600)];
         foreach ((int m, int n, int k) in shapes)
@@ -107,9 +107,9 @@ public class SerialKernelTests
         Bench.AssertClose(pair, (i, j) => 0.6 * before[i][j] + (i == 0 ? -0.8 : 0.8) * before[1 - i][j]);
     });
 
-    private static void ForEachOrder(string backend, Action<SerialKernels, Bench, int> check)
+    private static void ForEachOrder(string backend, Action<Routines<double>, Bench, int> check)
     {
-        SerialKernels kernels = Bench.Kernels(backend);
+        Routines<double> kernels = Bench.Kernels(backend).Of<double>();
         foreach (int order in Orders)
         {
             using var bench = new Bench();

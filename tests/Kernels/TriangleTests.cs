@@ -20,7 +20,7 @@ public class TriangleTests
         Matrix entries = bench.Matrix(Order, Order), right = bench.Matrix(50, Order);
         Vec added = bench.Vector(Order);
         double Entry(int i, int j) => i == j ? 3 : entries[Math.Max(i, j), Math.Min(i, j)] / Math.Sqrt(Order);
-        var factor = new Triangle(dense, bench.Arena, Order);
+        var factor = new Triangle<double>(dense, bench.Arena, Order);
         for (int start = 0, count; start < Order; start += count)
         {
             count = Panels.Run(start, Order);
@@ -65,7 +65,7 @@ public class TriangleTests
     {
         using var arena = new Arena(long.MaxValue);
         var dense = new Dense(ManagedKernels.Widest, 1);
-        var factor = new Triangle(dense, arena, 2);
+        var factor = new Triangle<double>(dense, arena, 2);
         (factor.Row(0)[0], factor.Row(1)[0], factor.Row(1)[1]) = (1, 3 * scale, 4 * scale);
         new TriangleUpdates(factor, dense, arena, 2).Delete(0, 2);
         Assert.Equal(5, factor.Row(0)[0] / scale, 1e-14);

@@ -1,3 +1,4 @@
+using MinimaxQP.Kernels;
 using MinimaxQP.Kernels.Managed;
 using MinimaxQP.Memory;
 using static MinimaxQP.Tests.Support.Plain;
@@ -26,7 +27,7 @@ public class VectorKernelTests
             Bench.AssertClose(Matrix.OfRow(y), (_, i) => y0[i] + 3 * x0[i]);
             kernels.Scale(-2, x, y);
             Bench.AssertClose(Matrix.OfRow(y), (_, i) => -2 * x0[i]);
-            kernels.Swap(x, y);
+            Elementwise.Swap(x, y);
             Assert.Equal([.. x0.Select(value => -2 * value), .. x0], (double[])[.. x.Span, .. y.Span]);
             if (n == 0)
                 continue;

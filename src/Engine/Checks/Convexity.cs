@@ -14,7 +14,7 @@ internal static class Convexity
     {
         if (block.IsEmpty)
             return true;
-        using var arena = new Arena(limit.SpareBytes);
+        using var arena = new Arena(limit);
         return new ShiftedFactor(dense, arena, block.Rows).Factor(sign, block, ShiftedFactor.Rounding(block.Rows)) is null;
     }
 
@@ -29,7 +29,7 @@ internal static class Convexity
     /// </remarks>
     public static bool HasSemidefiniteQ(ProblemData data, Dense dense, Arena limit, ProgressMeter? meter)
     {
-        using var arena = new Arena(limit.SpareBytes);
+        using var arena = new Arena(limit);
         var factor = new ShiftedFactor(dense, arena, data.Ny);
         if (factor.Factor(-1, data.G22, share: 0) is not null || !factor.IsDefinite)
             return false;

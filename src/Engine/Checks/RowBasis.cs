@@ -9,7 +9,7 @@ namespace MinimaxQP.Checks;
 /// <summary>
 /// Gram–Schmidt on the maximiser's constraints (a, L⁻¹b), in the part in y alone. The part in x is carried along.
 /// </summary>
-internal sealed class RowBasis(ProblemData data, Triangle l, Dense dense, Arena arena)
+internal sealed class RowBasis(ProblemData data, Triangle<double> l, Dense dense, Arena arena)
 {
     private const int BlockRows = 96;
 

@@ -51,7 +51,7 @@ internal sealed class Shape(ProblemData data, Dense dense, Arena arena)
         // With a saddle factor the solve is quick, and a proof that costs several factors is left to be asked for.
         if (hasFactor)
             return false;
-        using var own = new Arena(arena.SpareBytes);
+        using var own = new Arena(arena);
         return Augmentation.Find(data, sign, dense, own) is not null;
     }
 
@@ -59,7 +59,7 @@ internal sealed class Shape(ProblemData data, Dense dense, Arena arena)
     {
         if (block.IsEmpty)
             return Bend.Right;
-        using var own = new Arena(arena.SpareBytes);
+        using var own = new Arena(arena);
         var curved = new CurvedPart(block, own);
         var factor = new ShiftedFactor(dense, own, curved.Block.Rows);
         if (factor.Factor(sign, curved.Block, ShiftedFactor.Rounding(curved.Block.Rows)) is null)

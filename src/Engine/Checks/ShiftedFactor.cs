@@ -12,7 +12,7 @@ internal sealed class ShiftedFactor(Dense dense, Arena arena, int order)
 {
     private readonly Vec diagonal = arena.Vector(order), scratch = arena.Vector(order);
 
-    public Triangle Triangle { get; } = new(dense, arena, order);
+    public Triangle<double> Triangle { get; } = new(dense, arena, order);
 
     /// <summary>Whether the matrix that was factored is definite, and so did not need its shift.</summary>
     public bool IsDefinite { get; private set; }

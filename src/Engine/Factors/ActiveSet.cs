@@ -14,12 +14,12 @@ namespace MinimaxQP.Factors;
 internal sealed class ActiveSet
 {
     public readonly int Capacity;
-    public readonly Triangle R;
+    public readonly Triangle<double> R;
 
     private readonly Dense dense;
     private readonly ProblemData data;
     private readonly WhitenedRows rows;
-    private readonly Panels m;
+    private readonly Panels<double> m;
     private readonly Slice<int> constraints, retired;
     private readonly Vec sides, multipliers, bySlot, column, spareRow;
     private readonly Arena arena;
@@ -30,8 +30,8 @@ internal sealed class ActiveSet
 
         // The minimiser's active rows can turn directions of x from negative to null, but never to positive.
         Capacity = rows.Width - rows.Negative;
-        R = new Triangle(dense, arena, Capacity);
-        m = Panels.Rectangle(arena, Capacity, rows.Width);
+        R = new Triangle<double>(dense, arena, Capacity);
+        m = new(arena, Capacity, rows.Width);
         constraints = arena.Take<int>(Capacity);
         retired = arena.Take<int>(Capacity);
         sides = arena.Vector(Capacity);
@@ -189,7 +189,7 @@ internal sealed class ActiveSet
     {
         if (HasM)
         {
-            Multiply(m, vector, coordinates);
+            MultiplyStoredM(vector, coordinates);
             return;
         }
 
@@ -198,15 +198,21 @@ internal sealed class ActiveSet
     }
 
     /// <summary>sum += alpha·Mᵀ·coordinates, as far as the sum reaches. M must be there.</summary>
-    public void AddRowsOfM(double alpha, Vec coordinates, Vec sum) =>
-        MultiplyTransposed(m, alpha, coordinates.First(Count), sum, 0);
+    public void AddRowsOfM(double alpha, Vec coordinates, Vec sum)
+    {
+        for (int start = 0, run; start < Count; start += run)
+        {
+            Matrix panel = m.Rows(start, run = Panels.Run(start, Count));
+            dense.MultiplyTransposed(alpha, panel.ColumnRange(0, sum.Length), coordinates.From(start), sum);
+        }
+    }
 
     /// <summary>sum += Wᵀ·weights, over as many columns as the sum has, from the given one.</summary>
     public void AddRowsOfW(Vec weights, Vec sum, int firstColumn = 0)
     {
         for (int i = 0; i < Count; i++)
             bySlot[rows.SlotOf(constraints[i])] = weights[i];
-        MultiplyTransposed(rows.Slots, 1, bySlot.First(Count), sum, firstColumn);
+        rows.AddRows(bySlot.First(Count), sum, firstColumn);
     }
 
     /// <summary>sum += Wᵀ·weights, by the more accurate route when there is one. The coordinates are R·weights.</summary>
@@ -296,27 +302,18 @@ internal sealed class ActiveSet
 
     private void MultiplyW(Vec vector, Vec products)
     {
-        Multiply(rows.Slots, vector, bySlot);
+        rows.Multiply(vector, bySlot.First(Count));
         for (int i = 0; i < Count; i++)
             products[i] = sides[i] == 0 ? 0 : bySlot[rows.SlotOf(constraints[i])];
     }
 
-    private void Multiply(Panels matrix, Vec vector, Vec products)
+    private void MultiplyStoredM(Vec vector, Vec products)
     {
         products.First(Count).Clear();
         for (int start = 0, run; start < Count; start += run)
         {
-            Matrix panel = matrix.Rows(start, run = Panels.Run(start, Count));
+            Matrix panel = m.Rows(start, run = Panels.Run(start, Count));
             dense.Multiply(1, panel.ColumnRange(0, vector.Length), vector, products.From(start));
-        }
-    }
-
-    private void MultiplyTransposed(Panels matrix, double alpha, Vec weights, Vec sum, int firstColumn)
-    {
-        for (int start = 0, run; start < Count; start += run)
-        {
-            Matrix panel = matrix.Rows(start, run = Panels.Run(start, Count));
-            dense.MultiplyTransposed(alpha, panel.ColumnRange(firstColumn, sum.Length), weights.From(start), sum);
         }
     }
 }

@@ -72,7 +72,7 @@ internal sealed class Direction(WhitenedRows rows, ActiveSet active, Dense dense
     public double OrthogonalityError()
     {
         for (int i = 0; i < active.Count; i++)
-            d1[i] = Triangle.Probe(i);
+            d1[i] = Probe.At(i);
         Remainder.Clear();
         active.AddRowsOfM(1, d1, Remainder);
         rows.ToStep(Remainder, Step);

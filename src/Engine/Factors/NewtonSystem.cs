@@ -19,7 +19,7 @@ internal sealed class NewtonSystem
     public readonly Vec Scales;
 
     private readonly Dense dense;
-    private readonly SaddleFactor factor;
+    private readonly SaddleFactor<double> factor;
     private readonly Matrix kept, reduced, denseLinks, scaledLinks;
     private readonly Vec ownDiagonal, reciprocals, sparseValues, roots;
     private readonly Slice<int> sparseEnds, sparsePlaces;
@@ -33,7 +33,7 @@ internal sealed class NewtonSystem
         (int order, int positive, int count) = (Graph.Kept, Graph.KeptPositive, Graph.Count);
         (firstOpposite, opposite) = Graph.EliminatesPositive ? (positive, order - positive) : (0, positive);
         arena.Require(20.0 * order * order + 8.0 * opposite * (Graph.FirstSparse - order));
-        factor = new SaddleFactor(dense, arena, positive, order - positive, hasCrossTerm: true);
+        factor = new(positive, order - positive, dense, arena);
         (kept, reduced) = (arena.Matrix(order, order), arena.Matrix(order, order));
         denseLinks = arena.Matrix(opposite, Graph.FirstSparse - order);
         scaledLinks = arena.Matrix(opposite, Math.Min(Chunk, denseLinks.Columns));
@@ -99,7 +99,8 @@ internal sealed class NewtonSystem
         FoldSparse();
         int negative = order - positive;
         Matrix cross = reduced.Block(0, positive, positive, negative), last = reduced.Block(positive, positive, negative, negative);
-        return factor.FactorShifted(reduced.Block(0, 0, positive, positive), cross, last, shift);
+        factor.Shift = shift;
+        return factor.Factor(new(reduced.Block(0, 0, positive, positive), cross, last, default, default)) is null;
     }
 
     /// <summary>w ← (K + diag(weights))⁻¹·w.</summary>
@@ -150,7 +151,7 @@ internal sealed class NewtonSystem
         for (int start = 0; start < denseLinks.Columns; start += Chunk)
         {
             Matrix scaled = scaledLinks.ColumnRange(0, Math.Min(Chunk, denseLinks.Columns - start));
-            dense.ScaleColumns(denseLinks.ColumnRange(start, scaled.Columns), roots.From(Graph.Kept + start), scaled);
+            dense.Copy(1, denseLinks.ColumnRange(start, scaled.Columns), scaled, columnScales: roots.From(Graph.Kept + start));
             dense.Syrk(Graph.EliminatesPositive ? -1 : 1, scaled, reduced.Block(firstOpposite, firstOpposite, opposite, opposite));
         }
     }

@@ -12,38 +12,39 @@ namespace MinimaxQP.Factors;
 /// The first <see cref="Negative"/> coordinates count negatively in the product of two rows: Q = W·S·Wᵀ, with S that
 /// diagonal of signs.
 /// </remarks>
-internal sealed class WhitenedRows
+internal abstract class WhitenedRows
 {
     public readonly int Width, Negative;
 
-    private readonly ProblemData data;
-    private readonly SaddleFactor factor;
     private readonly Dense dense;
-    private readonly Panels slots;
     private readonly Slice<int> slotOf, constraintAt;
     private readonly Vec norms, curvatures;
-    private readonly Matrix partNorms;
-    private int count;
 
-    public WhitenedRows(ProblemData data, SaddleFactor factor, int width, int negative, Dense dense, Arena arena)
+    protected WhitenedRows(int capacity, int width, int negative, Dense dense, Arena arena)
     {
-        (this.data, this.factor, this.dense, Width, Negative) = (data, factor, dense, width, negative);
-        int capacity = data.ConstraintCount;
-        slots = Panels.Rectangle(arena, capacity, width);
+        (this.dense, Width, Negative) = (dense, width, negative);
         slotOf = arena.Take<int>(capacity);
         constraintAt = arena.Take<int>(capacity);
         norms = arena.Vector(capacity);
         curvatures = arena.Vector(capacity);
-        partNorms = arena.Matrix(2, Math.Min(capacity, Panels.Height));
         slotOf.Span.Fill(int.MaxValue);
     }
 
-    public Panels Slots => slots;
+    public abstract bool IsSingle { get; }
+
+    /// <summary>The slots in use.</summary>
+    protected int Count { get; private set; }
+
+    /// <summary>Rows are kept in the factor's precision, unless they are to have an M.</summary>
+    public static WhitenedRows For(ProblemData data, SaddleFactor factor, int width, int negative, Dense dense, Arena arena) =>
+        factor.IsSingle && width == data.N
+            ? new WhitenedRows<float>(data, factor, width, negative, dense, arena)
+            : new WhitenedRows<double>(data, factor, width, negative, dense, arena);
 
     /// <summary>A constraint's slot; beyond every slot if it has none.</summary>
     public int SlotOf(int constraint) => slotOf[constraint];
 
-    public bool Has(int constraint) => slotOf[constraint] < count;
+    public bool Has(int constraint) => slotOf[constraint] < Count;
 
     /// <summary>The Euclidean norm of a row that has been whitened.</summary>
     public double Norm(int constraint) => norms[constraint];
@@ -54,50 +55,25 @@ internal sealed class WhitenedRows
     /// <summary>Whether a row that has been whitened is in the paper's K, where Q has a positive diagonal entry.</summary>
     public bool IsInK(int constraint) => curvatures[constraint] > 0;
 
-    /// <summary>The whitened row. It moves if slots are swapped.</summary>
-    public Vec Get(int constraint)
-    {
-        Whiten(constraint);
-        return slots.Row(slotOf[constraint]);
-    }
+    /// <summary>The whitened row, until the next call.</summary>
+    public abstract Vec Get(int constraint);
 
     /// <summary>Whitens a row, unless that has been done.</summary>
-    public void Whiten(int constraint)
-    {
-        if (Has(constraint))
-            return;
-        Vec row = slots.Row(count);
-        data.CopyRow(constraint, row);
-        factor.Whiten(row);
-        (double positive, double negative) = Squares(row);
-        Register(constraint, positive, negative);
-    }
+    public abstract void Whiten(int constraint);
 
-    /// <summary>
-    /// Leaves the constraints' whitened rows side by side in a block. Those not seen before must come first, and are
-    /// whitened with one solve for all of them.
-    /// </summary>
-    public void WhitenAll(Slice<int> constraints, in Matrix block, RowCopies copies)
-    {
-        int fresh = 0;
-        for (; fresh < constraints.Length && !Has(constraints[fresh]); fresh++)
-            data.QueueRow(constraints[fresh], block.Row(fresh), copies);
-        copies.Run();
-        factor.WhitenRows(block.RowRange(0, fresh));
-        for (int i = 0; i < constraints.Length; i++)
-        {
-            if (i < fresh)
-                copies.Add(1, block.Row(i), slots.Row(count + i));
-            else
-                copies.Add(1, slots.Row(slotOf[constraints[i]]), block.Row(i));
-        }
+    /// <summary>Writes the products of the first slots with a vector, which if short is padded with zeros.</summary>
+    public abstract void Multiply(Vec vector, Vec products);
 
-        copies.Run();
-        dense.RowNorms(block.Block(0, 0, fresh, Negative), partNorms.Row(0));
-        dense.RowNorms(block.Block(0, Negative, fresh, Width - Negative), partNorms.Row(1));
-        for (int i = 0; i < fresh; i++)
-            Register(constraints[i], partNorms[1, i] * partNorms[1, i], partNorms[0, i] * partNorms[0, i]);
-    }
+    /// <summary>sum += the first slots times their weights, over as many columns as the sum has, from the given one.</summary>
+    public abstract void AddRows(Vec weights, Vec sum, int firstColumn);
+
+    /// <summary>Whitens a block of constraints with one solve, and writes their entries of Q on the face.</summary>
+    /// <param name="block">Those not seen before must come first.</param>
+    /// <param name="slots">The slots of the active rows, in the order wanted.</param>
+    /// <param name="face">The minimiser's, if any.</param>
+    /// <param name="withActive">Gets a row for each constraint of the block.</param>
+    /// <param name="withEachOther">Gets its lower triangle.</param>
+    public abstract void FormQ(Slice<int> block, Slice<int> slots, Face? face, in Matrix withActive, in Matrix withEachOther);
 
     /// <summary>Swaps a constraint's row into the given slot.</summary>
     public void MoveTo(int constraint, int slot)
@@ -105,8 +81,7 @@ internal sealed class WhitenedRows
         int from = slotOf[constraint], displaced = constraintAt[slot];
         if (from == slot)
             return;
-        Vec source = slots.Row(from), target = slots.Row(slot);
-        dense.Swap(source, target);
+        Swap(from, slot);
         (slotOf[constraint], slotOf[displaced], constraintAt[slot], constraintAt[from]) = (slot, from, constraint, displaced);
     }
 
@@ -135,11 +110,14 @@ internal sealed class WhitenedRows
     public (double Positive, double Negative) Squares(Vec vector) =>
         (dense.Dot(vector.From(Negative), vector.From(Negative)), dense.Dot(vector.First(Negative), vector));
 
-    private void Register(int constraint, double positive, double negative)
+    protected abstract void Swap(int slot, int other);
+
+    /// <summary>Gives a constraint the next slot, in which its row has been written.</summary>
+    protected void Register(int constraint, double positive, double negative)
     {
         norms[constraint] = Math.Sqrt(positive + negative);
         curvatures[constraint] = positive - negative;
-        constraintAt[count] = constraint;
-        slotOf[constraint] = count++;
+        constraintAt[Count] = constraint;
+        slotOf[constraint] = Count++;
     }
 }

@@ -127,8 +127,8 @@ internal sealed class RandomBlocks : IDisposable
     // G11 comes in holding the paper's Γ, and leaves as Γ − VᵀV, plus a term for the active rows in Type 1.
     private void Couple(bool[] active)
     {
-        Triangle l = Factor(-1, G22.Values);
-        Triangle? c = recipe.Type == ProblemType.Type2 ? Factor(1, G11.Values) : null;
+        Triangle<double> l = Factor(-1, G22.Values);
+        Triangle<double>? c = recipe.Type == ProblemType.Type2 ? Factor(1, G11.Values) : null;
         Matrix vTransposed = arena.Matrix(nx, ny);
         Dense.Copy(1, G12.Values, vTransposed);
         l.SolveRows(vTransposed);
@@ -141,7 +141,7 @@ internal sealed class RandomBlocks : IDisposable
     }
 
     // A = BL⁻ᵀ(θ·PCᵀ − V), where P has ones on its diagonal. Then each row's ã is θ·Pᵀb̃.
-    private void LeanOnX(Triangle l, Triangle c, in Matrix vTransposed)
+    private void LeanOnX(Triangle<double> l, Triangle<double> c, in Matrix vTransposed)
     {
         for (int i = 0; i < nx; i++)
             Dense.Axpy(-Theta, c.Row(i).First(Math.Min(i + 1, ny)), vTransposed.Row(i));
@@ -156,7 +156,7 @@ internal sealed class RandomBlocks : IDisposable
     }
 
     // The paper's G11, with its KKT inverse expanded: the term is Wᵀ(B̃B̃ᵀ)⁻¹W, for B̃ = BL⁻ᵀ and W = A + B̃V.
-    private void CurveOnActiveRows(Triangle l, in Matrix vTransposed, bool[] active)
+    private void CurveOnActiveRows(Triangle<double> l, in Matrix vTransposed, bool[] active)
     {
         int count = recipe.Active;
         if (count == 0)
@@ -178,9 +178,9 @@ internal sealed class RandomBlocks : IDisposable
         Dense.Syrk(1, wTransposed, G11.Values);
     }
 
-    private Triangle Factor(int sign, in Matrix matrix)
+    private Triangle<double> Factor(int sign, in Matrix matrix)
     {
-        var factor = new Triangle(Dense, arena, matrix.Rows);
+        var factor = new Triangle<double>(Dense, arena, matrix.Rows);
         for (int start = 0, count; start < matrix.Rows; start += count)
         {
             count = Panels.Run(start, matrix.Rows);

@@ -7,14 +7,19 @@ namespace MinimaxQP.Input;
 /// <remarks>Each product adds to a sum, and adds the magnitudes of its terms, which scale the sum's rounding error.</remarks>
 internal readonly record struct Blocks(Matrix G11, Matrix G12, Matrix G22, Matrix A, Matrix B)
 {
+    /// <summary>Whether a block is known to be zeros off its diagonal, so that nothing else of it need be read.</summary>
+    public bool IsG11Diagonal { get; init; }
+
+    public bool IsG22Diagonal { get; init; }
+
     /// <summary>sum += G·z. Given a filter, the rows of G11 and G22 where it is 0 are not read.</summary>
     public void AddHessian(Dense dense, int nx, Vec z, Vec sum, Vec terms, Vec filter = default)
     {
         Vec y = z.From(nx), ySum = sum.From(nx), yTerms = terms.From(nx);
-        dense.MeasuredProduct(G11, transpose: false, z, sum, terms, filter.Length > 0 ? filter.First(nx) : default);
+        AddSquare(dense, G11, IsG11Diagonal, z, sum, terms, filter.Length > 0 ? filter.First(nx) : default);
         dense.MeasuredProduct(G12, transpose: false, y, sum, terms);
         dense.MeasuredProduct(G12, transpose: true, z, ySum, yTerms);
-        dense.MeasuredProduct(G22, transpose: false, y, ySum, yTerms, filter.Length > 0 ? filter.From(nx) : default);
+        AddSquare(dense, G22, IsG22Diagonal, y, ySum, yTerms, filter.Length > 0 ? filter.From(nx) : default);
     }
 
     /// <summary>sum += D·z.</summary>
@@ -46,5 +51,16 @@ internal readonly record struct Blocks(Matrix G11, Matrix G12, Matrix G22, Matri
         int rows = weights.Length - sum.Length;
         AddWeightedRows(dense, nx, weights.First(rows), sum, terms);
         Elementwise.AddMeasured(weights.From(rows), sum, terms);
+    }
+
+    private static void AddSquare(Dense dense, in Matrix block, bool isDiagonal, Vec z, Vec sum, Vec terms, Vec filter)
+    {
+        if (!isDiagonal)
+            dense.MeasuredProduct(block, transpose: false, z, sum, terms, filter);
+        for (int j = 0; j < block.Rows && isDiagonal; j++)
+        {
+            double term = block[j, j] * z[j];
+            (sum[j], terms[j]) = (sum[j] + term, terms[j] + Math.Abs(term));
+        }
     }
 }

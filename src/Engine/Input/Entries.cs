@@ -46,10 +46,23 @@ internal static class Entries
             FindUnusable(key, matrix);
     }
 
+    /// <summary>Whether a square block is finite, and zeros off its diagonal. A dense one is told by its first entries.</summary>
+    public static bool IsDiagonal(in Matrix matrix, Dense dense)
+    {
+        for (int i = 0; i < matrix.Rows; i++)
+        {
+            Vec row = matrix.Row(i);
+            bool isPlain = Math.Abs(row[i]) <= Largest && (i + 1 == row.Length || row[i + 1] == 0);
+            if (!isPlain || dense.MaxAbs(row.From(i + 1)) != 0 || dense.MaxAbs(row.First(i)) != 0)
+                return false;
+            dense.Watch.Check();
+        }
+
+        return true;
+    }
+
     public static void CheckSymmetric(string key, in Matrix matrix, Dense dense)
     {
-        if (matrix.IsEmpty)
-            return;
         (double largest, double difference) = dense.CompareWithMirror(matrix);
         if (!(largest + difference <= Largest))
             FindUnusable(key, matrix);

@@ -20,7 +20,7 @@ internal static class GeometricScaling
     /// <summary>Improves the nodes' scales if they leave some entry tiny. Returns whether it did.</summary>
     public static bool Improve(in Blocks blocks, ProblemSize size, Slice<int> counts, Vec scales, Dense dense, Arena limit)
     {
-        using var arena = new Arena(limit.SpareBytes);
+        using var arena = new Arena(limit);
         Vec least = arena.Vector(1);
         least[0] = 1;
         Links.VisitAll(blocks, size, new Smallest(scales, least));

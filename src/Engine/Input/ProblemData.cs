@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using MinimaxQP.Kernels;
 using MinimaxQP.Memory;
@@ -28,6 +29,7 @@ internal sealed class ProblemData : IDisposable
     private readonly Slice<bool> onY;
     private readonly bool isCallers;
     private readonly Arena arena;
+    private Blocks blocks;
     private Equilibration? equilibration;
     private Units? equilibrated;
     private bool isBalanced;
@@ -55,6 +57,7 @@ internal sealed class ProblemData : IDisposable
         G22 = problem.G22.Pin(out pinG22);
         A = problem.A.Pin(out pinA);
         B = problem.B.Pin(out pinB);
+        blocks = new(G11, G12, G22, A, B);
     }
 
     public double Constant => source.Constant;
@@ -63,7 +66,7 @@ internal sealed class ProblemData : IDisposable
 
     public ProblemSize Size => new(Nx, Ny, M);
 
-    public Blocks Blocks => new(G11, G12, G22, A, B);
+    public ref readonly Blocks Blocks => ref blocks;
 
     public int ConstraintCount => M + N;
 
@@ -160,29 +163,30 @@ internal sealed class ProblemData : IDisposable
         CopyOrClear(G22, variable - Nx, target.From(Nx));
     }
 
-    /// <summary>Like <see cref="CopyRow"/>, but a row of D is only queued.</summary>
-    public void QueueRow(int constraint, Vec target, RowCopies copies)
+    /// <summary>Like <see cref="CopyRow"/>, times any scales, but a row of D is only queued.</summary>
+    public void QueueRow<T>(int constraint, Vec scales, Slice<T> target, RowCopies<T> copies)
+        where T : unmanaged, IFloatingPointIeee754<T>
     {
         if (constraint >= M)
         {
-            CopyRow(constraint, target);
+            target.Clear();
+            target[constraint - M] = T.CreateTruncating(scales.Length == 0 ? 1 : scales[constraint - M]);
             return;
         }
 
-        copies.Add(1, A.IsEmpty ? default : A.Row(constraint), target.First(Nx));
+        copies.AddScaled(A.IsEmpty ? default : A.Row(constraint), scales, target.First(Nx));
         if (target.Length > Nx)
-            copies.Add(1, B.IsEmpty ? default : B.Row(constraint), target.From(Nx));
+            copies.AddScaled(B.IsEmpty ? default : B.Row(constraint), scales.Length == 0 ? default : scales.From(Nx), target.From(Nx));
     }
 
     /// <summary>Checks every entry, and on the way learns the units and whom each row limits.</summary>
     public void CheckMatrices(Dense dense)
     {
-        if (isCallers)
-        {
+        blocks = blocks with { IsG11Diagonal = Entries.IsDiagonal(G11, dense), IsG22Diagonal = Entries.IsDiagonal(G22, dense) };
+        if (isCallers && !blocks.IsG11Diagonal)
             Entries.CheckSymmetric("G11", G11, dense);
+        if (isCallers && !blocks.IsG22Diagonal)
             Entries.CheckSymmetric("G22", G22, dense);
-        }
-
         bool curved = Units.SetByCurvature(Blocks, dense);
         Units.MeasureRows(Blocks, dense);
         (equilibration, equilibrated, isBalanced) = (null, curved ? null : Units, false);

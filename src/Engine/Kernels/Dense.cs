@@ -1,3 +1,5 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
 using MinimaxQP.Kernels.Managed;
 using MinimaxQP.Memory;
 
@@ -23,7 +25,7 @@ internal sealed class Dense(SerialKernels kernels, int threads) : IPageLoader
     // The same, in entries read, for work that runs at memory speed.
     private const long SharedPass = 1 << 16, LongestPass = 1 << 26;
 
-    private const int TileColumns = 24, Line = 8;
+    private const int Line = 16;
 
     private readonly VectorKernels vectors = VectorKernels.Widest;
     private Team? team;
@@ -84,12 +86,10 @@ internal sealed class Dense(SerialKernels kernels, int threads) : IPageLoader
             vectors.Scale(alpha, x, y);
     }
 
-    public void Swap(Vec x, Vec y) => vectors.Swap(x, y.First(x.Length));
-
     public void Rotate(Vec x, Vec y, double c, double s)
     {
         Operations?.Add(4.0 * x.Length);
-        kernels.Rot(x, y.First(x.Length), c, s);
+        kernels.Of<double>().Rot(x, y.First(x.Length), c, s);
     }
 
     /// <inheritdoc cref="RotationSweep{TLanes, TVector}.Apply"/>
@@ -102,28 +102,25 @@ internal sealed class Dense(SerialKernels kernels, int threads) : IPageLoader
 
     public void Transpose(in Matrix source, in Matrix target) => vectors.Transpose(source, target.Block(0, 0, source.Columns, source.Rows));
 
-    /// <summary>target = ±source.</summary>
-    public void Copy(double sign, in Matrix source, in Matrix target)
+    /// <summary>target = ±diag(rowScales)·source·diag(columnScales), in the target's precision. Empty scales are ones.</summary>
+    public void Copy<T>(double sign, in Matrix source, in Matrix<T> target, Vec rowScales = default, Vec columnScales = default)
+        where T : unmanaged, IFloatingPointIeee754<T>
     {
+        Operations?.Add(columnScales.Length == 0 ? 0 : source.Size);
         Cut rows = CutPass(source, source.Rows);
         if (!source.IsEmpty)
-            Run(new CopyJob(sign, source, target, rows), rows.Count);
-    }
-
-    /// <summary>target = source·diag(weights).</summary>
-    public void ScaleColumns(in Matrix source, Vec weights, in Matrix target)
-    {
-        Operations?.Add(source.Size);
-        Cut rows = CutPass(source, source.Rows);
-        if (!source.IsEmpty)
-            Run(new ScaleColumnsJob(source, weights, target, rows), rows.Count);
+            Run(new ConvertJob<T>(sign, source, rowScales, columnScales, target, rows), rows.Count);
     }
 
     /// <summary>y += alpha·a·x.</summary>
-    public void Multiply(double alpha, in Matrix a, Vec x, Vec y) => Gemv(alpha, a, transpose: false, x.First(a.Columns), y.First(a.Rows));
+    public void Multiply<T>(double alpha, in Matrix<T> a, Slice<T> x, Slice<T> y)
+        where T : unmanaged, IFloatingPointIeee754<T> =>
+        Gemv(alpha, a, transpose: false, x.First(a.Columns), y.First(a.Rows));
 
     /// <summary>y += alpha·aᵀ·x.</summary>
-    public void MultiplyTransposed(double alpha, in Matrix a, Vec x, Vec y) => Gemv(alpha, a, transpose: true, x.First(a.Rows), y.First(a.Columns));
+    public void MultiplyTransposed<T>(double alpha, in Matrix<T> a, Slice<T> x, Slice<T> y)
+        where T : unmanaged, IFloatingPointIeee754<T> =>
+        Gemv(alpha, a, transpose: true, x.First(a.Rows), y.First(a.Columns));
 
     /// <inheritdoc cref="Inspection{TLanes, TVector}.MeasuredProduct"/>
     public void MeasuredProduct(in Matrix a, bool transpose, Vec x, Vec sum, Vec magnitude, Vec filter = default)
@@ -169,8 +166,9 @@ internal sealed class Dense(SerialKernels kernels, int threads) : IPageLoader
         return (MaxAbs(largest), MaxAbs(difference));
     }
 
-    /// <inheritdoc cref="SerialKernels.Gemm"/>
-    public void Gemm(double alpha, in Matrix a, in Matrix b, bool transposeB, in Matrix c)
+    /// <inheritdoc cref="Routines{T}.Gemm"/>
+    public void Gemm<T>(double alpha, in Matrix<T> a, in Matrix<T> b, bool transposeB, in Matrix<T> c)
+        where T : unmanaged, IFloatingPointIeee754<T>
     {
         long work = c.Size * a.Columns;
         if (work == 0)
@@ -180,50 +178,54 @@ internal sealed class Dense(SerialKernels kernels, int threads) : IPageLoader
 
         // Threads take different columns where they can, as then none of them packs the same part of b.
         int sharers = Sharers(work);
-        long columnPieces = Math.Min(RoundUp((c.Columns + Panels.Height - 1) / Panels.Height, sharers), Math.Max(1, c.Columns / (4 * TileColumns)));
-        var columns = new Cut(c.Columns, columnPieces, TileColumns);
+        long columnPieces = Math.Min(RoundUp((c.Columns + Panels.Height - 1) / Panels.Height, sharers), Math.Max(1, c.Columns / (4 * Tile<T>())));
+        var columns = new Cut(c.Columns, columnPieces, Tile<T>());
         long rowPieces = (work / columns.Count + LongestProduct - 1) / LongestProduct;
         if (columns.Count % sharers != 0)
             rowPieces = columns.Count < sharers ? RoundUp(rowPieces, (sharers + columns.Count - 1) / columns.Count) : rowPieces;
         var rows = new Cut(c.Rows, rowPieces, Line);
-        Run(new GemmJob(alpha, a, b, transposeB, c, rows, columns), rows.Count * columns.Count);
+        Run(new GemmJob<T>(T.CreateTruncating(alpha), a, b, transposeB, c, rows, columns), rows.Count * columns.Count);
     }
 
-    /// <inheritdoc cref="SerialKernels.Syrk"/>
-    public void Syrk(double alpha, in Matrix a, in Matrix c)
+    /// <inheritdoc cref="Routines{T}.Syrk"/>
+    public void Syrk<T>(double alpha, in Matrix<T> a, in Matrix<T> c)
+        where T : unmanaged, IFloatingPointIeee754<T>
     {
         long work = (c.Size + c.Rows) / 2 * a.Columns;
         if (work == 0)
             return;
         Operations?.Add(work);
         int sharers = Sharers(work), pieces = Math.Max((int)Math.Ceiling(Math.Sqrt(2.0 * sharers - 1)), (int)Math.Ceiling(Math.Sqrt(2.0 * work / LongestProduct)));
-        var tiles = new Cut(c.Rows, pieces, TileColumns);
-        Run(new SyrkJob(alpha, a, c, tiles), tiles.Count * (tiles.Count + 1) / 2);
+        var tiles = new Cut(c.Rows, pieces, Tile<T>());
+        Run(new SyrkJob<T>(T.CreateTruncating(alpha), a, c, tiles), tiles.Count * (tiles.Count + 1) / 2);
     }
 
-    /// <inheritdoc cref="SerialKernels.Trsm"/>
-    public void Trsm(in Matrix l, in Matrix x)
+    /// <inheritdoc cref="Routines{T}.Trsm"/>
+    public void Trsm<T>(in Matrix<T> l, in Matrix<T> x)
+        where T : unmanaged, IFloatingPointIeee754<T>
     {
         long work = (l.Size + l.Rows) / 2 * x.Rows;
         if (work == 0)
             return;
         Operations?.Add(work);
-        var rows = new Cut(x.Rows, RoundUp((work + LongestProduct - 1) / LongestProduct, Sharers(work)), TileColumns);
-        Run(new TrsmJob(l, x.ColumnRange(0, l.Rows), rows), rows.Count);
+        var rows = new Cut(x.Rows, RoundUp((work + LongestProduct - 1) / LongestProduct, Sharers(work)), Tile<T>());
+        Run(new TrsmJob<T>(l, x.ColumnRange(0, l.Rows), rows), rows.Count);
     }
 
-    /// <inheritdoc cref="SerialKernels.Potrf"/>
-    public int Potrf(in Matrix a)
+    /// <inheritdoc cref="Routines{T}.Potrf"/>
+    public int Potrf<T>(in Matrix<T> a)
+        where T : unmanaged, IFloatingPointIeee754<T>
     {
         Operations?.Add(a.Rows * ((a.Rows + 1.0) * (a.Rows + 2) / 6 + 10));
-        return kernels.Potrf(a);
+        return kernels.Of<T>().Potrf(a);
     }
 
-    /// <inheritdoc cref="SerialKernels.Trsv"/>
-    public void Trsv(in Matrix l, bool transpose, Vec x)
+    /// <inheritdoc cref="Routines{T}.Trsv"/>
+    public void Trsv<T>(in Matrix<T> l, bool transpose, Slice<T> x)
+        where T : unmanaged, IFloatingPointIeee754<T>
     {
         Operations?.Add((l.Size + l.Rows) / 2);
-        kernels.Trsv(l, transpose, x.First(l.Rows));
+        kernels.Of<T>().Trsv(l, transpose, x.First(l.Rows));
     }
 
     /// <summary>How many threads a pass over this many entries can use.</summary>
@@ -245,26 +247,34 @@ internal sealed class Dense(SerialKernels kernels, int threads) : IPageLoader
         Watch.Check();
     }
 
+    /// <summary>The width of the widest register tile.</summary>
+    public static int Tile<T>() => 192 / Unsafe.SizeOf<T>();
+
     private static long RoundUp(long value, int multiple) => (value + multiple - 1) / multiple * multiple;
 
     private int Sharers(long multiplications) => (int)Math.Clamp(2 * multiplications / SharedProduct, 1, threads);
 
-    private Cut CutPass(in Matrix a, int length) => new(length, Math.Max(a.Size / LongestPass, a.Size > 16 * SharedPass ? 4 * threads : PassSharers(a.Size)), Line);
+    private Cut CutPass<T>(in Matrix<T> a, int length)
+        where T : unmanaged =>
+        new(length, Math.Max(a.Size / LongestPass, a.Size > 16 * SharedPass ? 4 * threads : PassSharers(a.Size)), Line);
 
     // Long runs of each row keep the hardware prefetcher ahead.
-    private Cut CutColumns(in Matrix a) => new(a.Columns, RoundUp(a.Size / LongestPass + 1, PassSharers(a.Size)), Line);
+    private Cut CutColumns<T>(in Matrix<T> a)
+        where T : unmanaged =>
+        new(a.Columns, RoundUp(a.Size / LongestPass + 1, PassSharers(a.Size)), Line);
 
-    private void Gemv(double alpha, in Matrix a, bool transpose, Vec x, Vec y)
+    private void Gemv<T>(double alpha, in Matrix<T> a, bool transpose, Slice<T> x, Slice<T> y)
+        where T : unmanaged, IFloatingPointIeee754<T>
     {
         Operations?.Add(a.Size);
         if (a.Size >= SharedPass)
         {
             Cut outputs = transpose ? CutColumns(a) : CutPass(a, a.Rows);
-            Run(new GemvJob(alpha, a, transpose, x, y, outputs), outputs.Count);
+            Run(new GemvJob<T>(T.CreateTruncating(alpha), a, transpose, x, y, outputs), outputs.Count);
         }
         else if (!a.IsEmpty)
         {
-            kernels.Gemv(alpha, a, transpose, x, y);
+            kernels.Of<T>().Gemv(T.CreateTruncating(alpha), a, transpose, x, y);
         }
     }
 }

@@ -23,14 +23,48 @@ internal static unsafe class Elementwise
         return largest;
     }
 
-    public static void Multiply(Vec x, Vec weights, Vec product)
+    public static void Multiply<T>(Slice<T> x, Slice<T> weights, Slice<T> product)
+        where T : unmanaged, INumber<T>
     {
-        double* w = weights.First(x.Length).Data, target = product.First(x.Length).Data;
+        T* w = weights.First(x.Length).Data, target = product.First(x.Length).Data;
         int i = 0;
-        for (; i <= x.Length - Vector<double>.Count; i += Vector<double>.Count)
+        for (; i <= x.Length - Vector<T>.Count; i += Vector<T>.Count)
             (Vector.Load(x.Data + i) * Vector.Load(w + i)).Store(target + i);
         for (; i < x.Length; i++)
             target[i] = x.Data[i] * w[i];
+    }
+
+    public static double Squares<T>(Slice<T> x)
+        where T : unmanaged, INumber<T>
+    {
+        Vector<T> even = default, odd = default;
+        int i = 0, lanes = Vector<T>.Count;
+        for (; i <= x.Length - 2 * lanes; i += 2 * lanes)
+        {
+            even += Vector.Load(x.Data + i) * Vector.Load(x.Data + i);
+            odd += Vector.Load(x.Data + i + lanes) * Vector.Load(x.Data + i + lanes);
+        }
+
+        T sum = Vector.Sum(even + odd);
+        for (; i < x.Length; i++)
+            sum += x.Data[i] * x.Data[i];
+        return double.CreateTruncating(sum);
+    }
+
+    public static void Swap<T>(Slice<T> x, Slice<T> y)
+        where T : unmanaged
+    {
+        T* other = y.First(x.Length).Data;
+        int i = 0;
+        for (; i <= x.Length - Vector<T>.Count; i += Vector<T>.Count)
+        {
+            Vector<T> first = Vector.Load(x.Data + i);
+            Vector.Load(other + i).Store(x.Data + i);
+            first.Store(other + i);
+        }
+
+        for (; i < x.Length; i++)
+            (x.Data[i], other[i]) = (other[i], x.Data[i]);
     }
 
     public static void Divide(Vec x, Vec divisors, Vec quotient)

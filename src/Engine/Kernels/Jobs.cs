@@ -1,3 +1,4 @@
+using System.Numerics;
 using MinimaxQP.Interop;
 using MinimaxQP.Kernels.Managed;
 using MinimaxQP.Memory;
@@ -21,18 +22,20 @@ internal readonly struct Cut
     public (int Start, int Length) this[int piece] => (piece * step, Math.Min(step, length - piece * step));
 }
 
-internal readonly struct GemmJob(double alpha, Matrix a, Matrix b, bool transposeB, Matrix c, Cut rows, Cut columns) : IJob
+internal readonly struct GemmJob<T>(T alpha, Matrix<T> a, Matrix<T> b, bool transposeB, Matrix<T> c, Cut rows, Cut columns) : IJob
+    where T : unmanaged, IFloatingPointIeee754<T>
 {
     public void Run(SerialKernels kernels, int part)
     {
         (int i, int height) = rows[part / columns.Count];
         (int j, int width) = columns[part % columns.Count];
-        kernels.Gemm(alpha, a.RowRange(i, height), transposeB ? b.RowRange(j, width) : b.ColumnRange(j, width), transposeB, c.Block(i, j, height, width));
+        kernels.Of<T>().Gemm(alpha, a.RowRange(i, height), transposeB ? b.RowRange(j, width) : b.ColumnRange(j, width), transposeB, c.Block(i, j, height, width));
     }
 }
 
 /// <summary>The square tiles below the diagonal come first, since each costs as much as two on it.</summary>
-internal readonly struct SyrkJob(double alpha, Matrix a, Matrix c, Cut tiles) : IJob
+internal readonly struct SyrkJob<T>(T alpha, Matrix<T> a, Matrix<T> c, Cut tiles) : IJob
+    where T : unmanaged, IFloatingPointIeee754<T>
 {
     public void Run(SerialKernels kernels, int part)
     {
@@ -42,26 +45,28 @@ internal readonly struct SyrkJob(double alpha, Matrix a, Matrix c, Cut tiles) : 
         (int j, int width) = tiles[part];
         if (row == tiles.Count)
         {
-            kernels.Syrk(alpha, a.RowRange(j, width), c.Block(j, j, width, width));
+            kernels.Of<T>().Syrk(alpha, a.RowRange(j, width), c.Block(j, j, width, width));
             return;
         }
 
         (int i, int height) = tiles[row];
-        kernels.Gemm(alpha, a.RowRange(i, height), a.RowRange(j, width), transposeB: true, c.Block(i, j, height, width));
+        kernels.Of<T>().Gemm(alpha, a.RowRange(i, height), a.RowRange(j, width), transposeB: true, c.Block(i, j, height, width));
     }
 }
 
-internal readonly struct TrsmJob(Matrix l, Matrix x, Cut rows) : IJob
+internal readonly struct TrsmJob<T>(Matrix<T> l, Matrix<T> x, Cut rows) : IJob
+    where T : unmanaged, IFloatingPointIeee754<T>
 {
-    public void Run(SerialKernels kernels, int part) => kernels.Trsm(l, x.RowRange(rows[part].Start, rows[part].Length));
+    public void Run(SerialKernels kernels, int part) => kernels.Of<T>().Trsm(l, x.RowRange(rows[part].Start, rows[part].Length));
 }
 
-internal readonly struct GemvJob(double alpha, Matrix a, bool transpose, Vec x, Vec y, Cut outputs) : IJob
+internal readonly struct GemvJob<T>(T alpha, Matrix<T> a, bool transpose, Slice<T> x, Slice<T> y, Cut outputs) : IJob
+    where T : unmanaged, IFloatingPointIeee754<T>
 {
     public void Run(SerialKernels kernels, int part)
     {
         (int start, int count) = outputs[part];
-        kernels.Gemv(alpha, transpose ? a.ColumnRange(start, count) : a.RowRange(start, count), transpose, x, y.Part(start, count));
+        kernels.Of<T>().Gemv(alpha, transpose ? a.ColumnRange(start, count) : a.RowRange(start, count), transpose, x, y.Part(start, count));
     }
 }
 
@@ -95,24 +100,14 @@ internal readonly struct MirrorJob(Matrix a, Vec largest, Vec difference, Cut ro
     }
 }
 
-internal readonly struct CopyJob(double alpha, Matrix source, Matrix target, Cut rows) : IJob
-{
-    public void Run(SerialKernels kernels, int part)
-    {
-        (int start, int count) = rows[part];
-        VectorKernels vectors = VectorKernels.Widest;
-        for (int i = start; i < start + count; i++)
-            vectors.Scale(alpha, source.Row(i), target.Row(i));
-    }
-}
-
-internal readonly struct ScaleColumnsJob(Matrix source, Vec weights, Matrix target, Cut rows) : IJob
+internal readonly struct ConvertJob<T>(double sign, Matrix source, Vec rowScales, Vec columnScales, Matrix<T> target, Cut rows) : IJob
+    where T : unmanaged, IFloatingPointIeee754<T>
 {
     public void Run(SerialKernels kernels, int part)
     {
         (int start, int count) = rows[part];
         for (int i = start; i < start + count; i++)
-            Elementwise.Multiply(source.Row(i), weights, target.Row(i));
+            Elements.Narrow(rowScales.Length == 0 ? sign : sign * rowScales[i], source.Row(i), columnScales, target.Row(i));
     }
 }
 

@@ -1,26 +1,35 @@
+using System.Numerics;
 using MinimaxQP.Interop;
 using MinimaxQP.Kernels.Managed;
 using MinimaxQP.Memory;
 
 namespace MinimaxQP.Kernels;
 
-/// <summary>
-/// MKL or OpenBLAS. A routine that the library lacks, or a call too small to repay the transition, runs managed.
-/// Fortran sees each row-major view transposed, so operands swap and a lower triangle is an upper one.
-/// </summary>
-internal sealed unsafe class NativeKernels(BlasLibrary library, long smallestCall = 8192) : SerialKernels
+/// <summary>MKL or OpenBLAS.</summary>
+internal sealed class NativeKernels(BlasLibrary library, long smallestCall = 8192)
+    : SerialKernels(new NativeRoutines<double>(library, library.Doubles, smallestCall))
 {
-    private readonly SerialKernels managed = ManagedKernels.Widest;
-
     public override Backend Backend => library is MklLibrary ? Backend.Mkl : Backend.OpenBlas;
 
     public override void Acquire() => library.Acquire();
 
     public override void Release() => library.Release();
 
-    public override void Gemm(double alpha, in Matrix a, in Matrix b, bool transposeB, in Matrix c)
+    protected override Routines<float> MakeSingles() => new NativeRoutines<float>(library, library.Singles, smallestCall);
+}
+
+/// <summary>
+/// A routine that the library lacks, or a call too small to repay the transition, runs managed. Fortran sees each
+/// row-major view transposed, so operands swap and a lower triangle is an upper one.
+/// </summary>
+internal sealed unsafe class NativeRoutines<T>(BlasLibrary library, BlasRoutines blas, long smallestCall) : Routines<T>
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    private readonly Routines<T> managed = ManagedKernels.Widest.Of<T>();
+
+    public override void Gemm(T alpha, in Matrix<T> a, in Matrix<T> b, bool transposeB, in Matrix<T> c)
     {
-        if (!Pays(library.Dgemm, c.Size * a.Columns))
+        if (!Pays(blas.Gemm, c.Size * a.Columns))
         {
             managed.Gemm(alpha, a, b, transposeB, c);
             return;
@@ -28,14 +37,14 @@ internal sealed unsafe class NativeKernels(BlasLibrary library, long smallestCal
 
         byte opB = Op(transposeB), plain = Op(false);
         long m = c.Columns, n = c.Rows, k = a.Columns, lda = a.Stride, ldb = b.Stride, ldc = c.Stride;
-        double one = 1;
+        T one = T.One;
         using var call = library.Serial();
-        library.Dgemm(&opB, &plain, &m, &n, &k, &alpha, b.Data, &ldb, a.Data, &lda, &one, c.Data, &ldc, 1, 1);
+        blas.Gemm(&opB, &plain, &m, &n, &k, &alpha, b.Data, &ldb, a.Data, &lda, &one, c.Data, &ldc, 1, 1);
     }
 
-    public override void Syrk(double alpha, in Matrix a, in Matrix c)
+    public override void Syrk(T alpha, in Matrix<T> a, in Matrix<T> c)
     {
-        if (!Pays(library.Dsyrk, c.Size * a.Columns))
+        if (!Pays(blas.Syrk, c.Size * a.Columns))
         {
             managed.Syrk(alpha, a, c);
             return;
@@ -43,14 +52,14 @@ internal sealed unsafe class NativeKernels(BlasLibrary library, long smallestCal
 
         byte upper = (byte)'U', op = Op(true);
         long n = c.Rows, k = a.Columns, lda = a.Stride, ldc = c.Stride;
-        double one = 1;
+        T one = T.One;
         using var call = library.Serial();
-        library.Dsyrk(&upper, &op, &n, &k, &alpha, a.Data, &lda, &one, c.Data, &ldc, 1, 1);
+        blas.Syrk(&upper, &op, &n, &k, &alpha, a.Data, &lda, &one, c.Data, &ldc, 1, 1);
     }
 
-    public override void Trsm(in Matrix l, in Matrix x)
+    public override void Trsm(in Matrix<T> l, in Matrix<T> x)
     {
-        if (!Pays(library.Dtrsm, l.Size * x.Rows))
+        if (!Pays(blas.Trsm, l.Size * x.Rows))
         {
             managed.Trsm(l, x);
             return;
@@ -58,26 +67,26 @@ internal sealed unsafe class NativeKernels(BlasLibrary library, long smallestCal
 
         byte left = (byte)'L', upper = (byte)'U', op = Op(true), nonUnit = (byte)'N';
         long m = l.Rows, n = x.Rows, ldl = l.Stride, ldx = x.Stride;
-        double one = 1;
+        T one = T.One;
         using var call = library.Serial();
-        library.Dtrsm(&left, &upper, &op, &nonUnit, &m, &n, &one, l.Data, &ldl, x.Data, &ldx, 1, 1, 1, 1);
+        blas.Trsm(&left, &upper, &op, &nonUnit, &m, &n, &one, l.Data, &ldl, x.Data, &ldx, 1, 1, 1, 1);
     }
 
-    public override int Potrf(in Matrix a)
+    public override int Potrf(in Matrix<T> a)
     {
-        if (!Pays(library.Dpotrf, a.Size))
+        if (!Pays(blas.Potrf, a.Size))
             return managed.Potrf(a);
         byte upper = (byte)'U';
         long n = a.Rows, lda = a.Stride, failedMinor = 0;
         using var call = library.Serial();
-        library.Dpotrf(&upper, &n, a.Data, &lda, &failedMinor, 1);
+        blas.Potrf(&upper, &n, a.Data, &lda, &failedMinor, 1);
         return failedMinor == 0 ? a.Rows : (int)failedMinor - 1;
     }
 
-    public override void Gemv(double alpha, in Matrix a, bool transpose, Vec x, Vec y)
+    public override void Gemv(T alpha, in Matrix<T> a, bool transpose, Slice<T> x, Slice<T> y)
     {
         // MKL's sums depend on alignment, which for the caller's matrices is chance; that would change a solve's last bits.
-        if (!Pays(library.Dgemv, a.Size) || (a.IsCallers && library is MklLibrary))
+        if (!Pays(blas.Gemv, a.Size) || (a.IsCallers && library is MklLibrary))
         {
             managed.Gemv(alpha, a, transpose, x, y);
             return;
@@ -85,14 +94,14 @@ internal sealed unsafe class NativeKernels(BlasLibrary library, long smallestCal
 
         byte op = Op(!transpose);
         long m = a.Columns, n = a.Rows, lda = a.Stride, step = 1;
-        double one = 1;
+        T one = T.One;
         using var call = library.Serial();
-        library.Dgemv(&op, &m, &n, &alpha, a.Data, &lda, x.Data, &step, &one, y.Data, &step, 1);
+        blas.Gemv(&op, &m, &n, &alpha, a.Data, &lda, x.Data, &step, &one, y.Data, &step, 1);
     }
 
-    public override void Trsv(in Matrix l, bool transpose, Vec x)
+    public override void Trsv(in Matrix<T> l, bool transpose, Slice<T> x)
     {
-        if (!Pays(library.Dtrsv, l.Size))
+        if (!Pays(blas.Trsv, l.Size))
         {
             managed.Trsv(l, transpose, x);
             return;
@@ -101,12 +110,12 @@ internal sealed unsafe class NativeKernels(BlasLibrary library, long smallestCal
         byte upper = (byte)'U', op = Op(!transpose), nonUnit = (byte)'N';
         long n = l.Rows, ldl = l.Stride, step = 1;
         using var call = library.Serial();
-        library.Dtrsv(&upper, &op, &nonUnit, &n, l.Data, &ldl, x.Data, &step, 1, 1, 1);
+        blas.Trsv(&upper, &op, &nonUnit, &n, l.Data, &ldl, x.Data, &step, 1, 1, 1);
     }
 
-    public override void Rot(Vec x, Vec y, double c, double s)
+    public override void Rot(Slice<T> x, Slice<T> y, T c, T s)
     {
-        if (!Pays(library.Drot, x.Length))
+        if (!Pays(blas.Rot, x.Length))
         {
             managed.Rot(x, y, c, s);
             return;
@@ -114,7 +123,7 @@ internal sealed unsafe class NativeKernels(BlasLibrary library, long smallestCal
 
         long n = x.Length, step = 1;
         using var call = library.Serial();
-        library.Drot(&n, x.Data, &step, y.Data, &step, &c, &s);
+        blas.Rot(&n, x.Data, &step, y.Data, &step, &c, &s);
     }
 
     private static byte Op(bool transpose) => (byte)(transpose ? 'T' : 'N');

@@ -1,21 +1,20 @@
-using MinimaxQP.Kernels.Managed;
+using System.Numerics;
 using MinimaxQP.Memory;
 
 namespace MinimaxQP.Kernels;
 
 /// <summary>Copies of scattered rows, queued so that the threads can share them. No target may overlap another copy.</summary>
-internal sealed class RowCopies(Dense dense, Arena arena, int capacity)
+internal sealed class RowCopies<T>(Dense dense, Arena arena, int capacity)
+    where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly Slice<Entry> entries = arena.Take<Entry>(capacity);
     private int count;
     private long size;
 
-    /// <summary>Queues target = sign·source; an empty source clears the target.</summary>
-    public void Add(double sign, Vec source, Vec target)
-    {
-        entries[count++] = new(sign, source, target);
-        size += target.Length;
-    }
+    public void Add(Slice<T> source, Slice<T> target) => Add(new(source, default, default, target));
+
+    /// <summary>Queues target = source·scales, from the caller's precision. An empty source clears the target.</summary>
+    public void AddScaled(Vec source, Vec scales, Slice<T> target) => Add(new(default, source, scales, target));
 
     /// <summary>Forgets any copies that an interrupted solve left queued.</summary>
     public void Clear() => (count, size) = (0, 0);
@@ -27,18 +26,26 @@ internal sealed class RowCopies(Dense dense, Arena arena, int capacity)
         dense.Run(new Job(entries, parts), parts.Count);
     }
 
-    private readonly record struct Entry(double Sign, Vec Source, Vec Target);
+    private void Add(Entry entry)
+    {
+        entries[count++] = entry;
+        size += entry.Target.Length;
+    }
+
+    private readonly record struct Entry(Slice<T> Own, Vec Wide, Vec Scales, Slice<T> Target);
 
     private readonly struct Job(Slice<Entry> entries, Cut parts) : IJob
     {
         public void Run(SerialKernels kernels, int part)
         {
-            foreach ((double sign, Vec source, Vec target) in entries.Part(parts[part].Start, parts[part].Length).Span)
+            foreach (Entry entry in entries.Part(parts[part].Start, parts[part].Length).Span)
             {
-                if (source.Length == 0)
-                    target.Clear();
+                if (entry.Own.Length > 0)
+                    entry.Own.CopyTo(entry.Target);
+                else if (entry.Wide.Length > 0)
+                    Elements.Narrow(1, entry.Wide, entry.Scales, entry.Target);
                 else
-                    VectorKernels.Widest.Scale(sign, source, target);
+                    entry.Target.Clear();
             }
         }
     }

@@ -1,3 +1,4 @@
+using System.Numerics;
 using MinimaxQP.Memory;
 
 namespace MinimaxQP.Kernels;
@@ -5,22 +6,23 @@ namespace MinimaxQP.Kernels;
 /// <summary>
 /// A lower-triangular Cholesky factor L of any size, kept in panels. The caller says how many of its rows are in use.
 /// </summary>
-internal sealed class Triangle(Dense dense, Arena arena, int capacity)
+internal sealed class Triangle<T>(Dense dense, Arena arena, int capacity)
+    where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private readonly Panels panels = Panels.LowerTriangle(arena, capacity);
+    private readonly Panels<T> panels = new(arena, capacity, capacity, triangular: true);
 
     /// <summary>Row i, up to and with its diagonal entry.</summary>
-    public Vec Row(int i) => panels.Row(i).First(i + 1);
+    public Slice<T> Row(int i) => panels.Row(i).First(i + 1);
 
     /// <summary>The rows of one <see cref="Panels.Run"/>, up to and with their diagonal block.</summary>
-    public Matrix Rows(int start, int count) => panels.Rows(start, count).ColumnRange(0, start + count);
+    public Matrix<T> Rows(int start, int count) => panels.Rows(start, count).ColumnRange(0, start + count);
 
     /// <summary>x ← L⁻¹x.</summary>
-    public void Solve(Vec x)
+    public void Solve(Slice<T> x)
     {
         for (int start = 0, count; start < x.Length; start += count)
         {
-            Matrix rows = panels.Rows(start, count = Panels.Run(start, x.Length));
+            Matrix<T> rows = panels.Rows(start, count = Panels.Run(start, x.Length));
             if (start > 0)
                 dense.Multiply(-1, rows.ColumnRange(0, start), x, x.From(start));
             dense.Trsv(rows.ColumnRange(start, count), transpose: false, x.From(start));
@@ -28,12 +30,12 @@ internal sealed class Triangle(Dense dense, Arena arena, int capacity)
     }
 
     /// <summary>x ← L⁻ᵀx.</summary>
-    public void SolveTransposed(Vec x)
+    public void SolveTransposed(Slice<T> x)
     {
         for (int end = x.Length, start; end > 0; end = start)
         {
             start = (end - 1) / Panels.Height * Panels.Height;
-            Matrix rows = panels.Rows(start, end - start);
+            Matrix<T> rows = panels.Rows(start, end - start);
             dense.Trsv(rows.ColumnRange(start, end - start), transpose: true, x.From(start));
             if (start > 0)
                 dense.MultiplyTransposed(-1, rows.ColumnRange(0, start), x.From(start), x);
@@ -41,7 +43,7 @@ internal sealed class Triangle(Dense dense, Arena arena, int capacity)
     }
 
     /// <summary>Replaces each row of x by L⁻¹ times it.</summary>
-    public void SolveRows(in Matrix x)
+    public void SolveRows(in Matrix<T> x)
     {
         if (x.Rows <= 2)
         {
@@ -52,7 +54,7 @@ internal sealed class Triangle(Dense dense, Arena arena, int capacity)
 
         for (int start = 0, count; start < x.Columns; start += count)
         {
-            Matrix rows = panels.Rows(start, count = Panels.Run(start, x.Columns)), part = x.ColumnRange(start, count);
+            Matrix<T> rows = panels.Rows(start, count = Panels.Run(start, x.Columns)), part = x.ColumnRange(start, count);
             dense.Gemm(-1, x.ColumnRange(0, start), rows.ColumnRange(0, start), transposeB: true, part);
             dense.Trsm(rows.ColumnRange(start, count), part);
         }
@@ -64,7 +66,7 @@ internal sealed class Triangle(Dense dense, Arena arena, int capacity)
     /// </summary>
     public int FactorPanel(int start, int count)
     {
-        Matrix rows = panels.Rows(start, count), border = rows.ColumnRange(0, start), corner = rows.ColumnRange(start, count);
+        Matrix<T> rows = panels.Rows(start, count), border = rows.ColumnRange(0, start), corner = rows.ColumnRange(start, count);
         if (start > 0)
         {
             SolveRows(border);
@@ -79,16 +81,16 @@ internal sealed class Triangle(Dense dense, Arena arena, int capacity)
     /// alone misses a singular matrix whose rounding errors were amplified on the way.
     /// </summary>
     /// <returns>The estimate, and the row that contributes most to it.</returns>
-    public (double Condition, int Row) EstimateCondition(Vec diagonal, Vec scratch)
+    public (double Condition, int Row) EstimateCondition(Vec diagonal, Slice<T> scratch)
     {
-        Vec probe = scratch.First(diagonal.Length);
+        Slice<T> probe = scratch.First(diagonal.Length);
         for (int i = 0; i < probe.Length; i++)
-            probe[i] = Probe(i);
+            probe[i] = T.CreateTruncating(Probe.At(i));
         SolveTransposed(probe);
         (double total, double largest, int row) = (0, 0, 0);
         for (int i = 0; i < probe.Length; i++)
         {
-            double term = diagonal[i] * probe[i] * probe[i];
+            double entry = double.CreateTruncating(probe[i]), term = diagonal[i] * entry * entry;
             total += term;
             if (term >= largest)
                 (largest, row) = (term, i);
@@ -96,9 +98,12 @@ internal sealed class Triangle(Dense dense, Arena arena, int capacity)
 
         return (total, row);
     }
+}
 
+internal static class Probe
+{
     /// <summary>A fixed irregular sequence, with magnitudes from ½ to 1½, to which no structured vector is orthogonal.</summary>
-    public static double Probe(int i)
+    public static double At(int i)
     {
         double value = (int)((uint)(i + 1) * (uint)(i + 7) * 2654435761u) / -(double)int.MinValue;
         return value + Math.CopySign(0.5, value);

@@ -6,7 +6,7 @@ namespace MinimaxQP.Kernels;
 /// Changes a Cholesky factor L by sweeps of rotations. Each sweep folds a carried column into L, and leaves its
 /// rotations, one for each row, for whatever must turn with L.
 /// </summary>
-internal sealed class TriangleUpdates(Triangle factor, Dense dense, Arena arena, int capacity)
+internal sealed class TriangleUpdates(Triangle<double> factor, Dense dense, Arena arena, int capacity)
 {
     /// <summary>The most sweeps that share one pass over L.</summary>
     public const int MostSweeps = 32;

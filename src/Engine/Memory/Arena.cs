@@ -14,13 +14,20 @@ internal unsafe interface IPageLoader
 /// </summary>
 internal sealed unsafe class Arena(long limit, IPageLoader? loader = null) : IDisposable
 {
+    private readonly Arena? parent;
     private NativeBlock? blocks;
     private byte* next;
-    private long room;
+    private long room, own, used;
 
-    public long UsedBytes { get; private set; }
+    /// <summary>Memory that can be given back early, and counts against its parent's limit until then.</summary>
+    public Arena(Arena parent, IPageLoader? loader = null)
+        : this(parent.Limit, loader) => this.parent = parent.parent ?? parent;
+
+    public long UsedBytes => Volatile.Read(ref (parent ?? this).used);
 
     public long SpareBytes => limit - UsedBytes;
+
+    private long Limit => limit;
 
     /// <summary>Refuses a job whose size is known, before any of it is allocated.</summary>
     public void Require(double bytes)
@@ -36,10 +43,13 @@ internal sealed unsafe class Arena(long limit, IPageLoader? loader = null) : IDi
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Vec Vector(int length) => Take<double>(length);
 
-    public Matrix Matrix(int rows, int columns)
+    public Matrix Matrix(int rows, int columns) => Matrix<double>(rows, columns);
+
+    public Matrix<T> Matrix<T>(int rows, int columns)
+        where T : unmanaged
     {
-        long stride = Memory.Matrix.PaddedStride(columns);
-        return new((double*)TakeBytes(rows * stride * sizeof(double)), rows, columns, stride);
+        long stride = Memory.Matrix<T>.PaddedStride(columns);
+        return new((T*)TakeBytes(rows * stride * sizeof(T)), rows, columns, stride);
     }
 
     public void Dispose()
@@ -50,7 +60,8 @@ internal sealed unsafe class Arena(long limit, IPageLoader? loader = null) : IDi
             BlockPool.Shared.Return(block);
         }
 
-        room = UsedBytes = 0;
+        Interlocked.Add(ref (parent ?? this).used, -own);
+        room = own = 0;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -72,7 +83,8 @@ internal sealed unsafe class Arena(long limit, IPageLoader? loader = null) : IDi
         NativeBlock block = BlockPool.Shared.Rent(counted);
         block.Next = blocks;
         blocks = block;
-        UsedBytes += counted;
+        own += counted;
+        Interlocked.Add(ref (parent ?? this).used, counted);
         if (counted - bytes > room)
         {
             next = block.Data + bytes;

@@ -3,9 +3,10 @@ using System.Runtime.CompilerServices;
 namespace MinimaxQP.Memory;
 
 /// <summary>A row-major view of pinned memory. Offsets are 64-bit, so it may span more than 2³¹ elements.</summary>
-internal readonly unsafe struct Matrix(double* data, int rows, int columns, long stride, bool isCallers = false)
+internal readonly unsafe struct Matrix<T>(T* data, int rows, int columns, long stride, bool isCallers = false)
+    where T : unmanaged
 {
-    public readonly double* Data = data;
+    public readonly T* Data = data;
     public readonly int Rows = rows;
     public readonly int Columns = columns;
     private readonly int stride = (int)stride;
@@ -19,23 +20,23 @@ internal readonly unsafe struct Matrix(double* data, int rows, int columns, long
 
     public long Size => (long)Rows * Columns;
 
-    public ref double this[int row, int column]
+    public ref T this[int row, int column]
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get => ref Row(row)[column];
     }
 
-    public static Matrix OfRow(Vec row) => new(row.Data, 1, row.Length, row.Length);
+    public static Matrix<T> OfRow(Slice<T> row) => new(row.Data, 1, row.Length, row.Length);
 
     /// <summary>A stride that starts every row on a cache line and keeps neighbouring rows out of one cache set.</summary>
     public static int PaddedStride(int columns)
     {
-        int stride = (columns + 7) & ~7;
-        return stride % 128 == 0 ? stride + 8 : stride;
+        int line = 64 / sizeof(T), stride = (columns + line - 1) & -line;
+        return stride % (16 * line) == 0 ? stride + line : stride;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Vec Row(int row)
+    public Slice<T> Row(int row)
     {
         if ((uint)row >= (uint)Rows)
             Bounds.Fail();
@@ -43,7 +44,7 @@ internal readonly unsafe struct Matrix(double* data, int rows, int columns, long
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Matrix Block(int row, int column, int rowCount, int columnCount)
+    public Matrix<T> Block(int row, int column, int rowCount, int columnCount)
     {
         Bounds.Check(row, rowCount, Rows);
         Bounds.Check(column, columnCount, Columns);
@@ -51,10 +52,10 @@ internal readonly unsafe struct Matrix(double* data, int rows, int columns, long
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Matrix RowRange(int start, int count) => Block(start, 0, count, Columns);
+    public Matrix<T> RowRange(int start, int count) => Block(start, 0, count, Columns);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Matrix ColumnRange(int start, int count) => Block(0, start, Rows, count);
+    public Matrix<T> ColumnRange(int start, int count) => Block(0, start, Rows, count);
 
     public void Clear()
     {

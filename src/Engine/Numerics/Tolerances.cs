@@ -102,6 +102,29 @@ internal static class Tolerances
     /// <summary>The same on a face: small enough to converge in a few rounds, and too large to magnify noise.</summary>
     public const double FaceRegularisation = 1e-9;
 
+    // Single precision.
+
+    /// <summary>Past this condition estimate, refinement from a factor in single precision converges slowly or not at all.</summary>
+    public const double SingleCondition = 1e5;
+
+    /// <summary>The same for R, when Q has been formed in single precision.</summary>
+    public const double SingleGramCondition = 1e6;
+
+    /// <summary>Of a row's squared length: the least pivot that such a Q leaves any digits in.</summary>
+    public const double SingleSafePivot = 1e-4;
+
+    /// <summary>How much larger than in double precision the errors of a move are.</summary>
+    public const double SingleCoarseness = 3e6;
+
+    /// <summary>Absolute: the squares and products of rows larger or smaller than this could leave a float's range.</summary>
+    public const double LargestSingle = 1e12;
+
+    /// <summary>Absolute: the products of entries this small are subnormal floats.</summary>
+    public const double SmallestSingle = 1e-20;
+
+    /// <summary>Absolute: a size that can be divided by.</summary>
+    public const double SmallestNormal = 1e-300;
+
     // The steps.
 
     /// <summary>Of the distance moved since the last refinement: a few hundred rounding errors.</summary>

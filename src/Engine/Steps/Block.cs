@@ -1,4 +1,5 @@
 using MinimaxQP.Input;
+using MinimaxQP.Kernels;
 using MinimaxQP.Memory;
 using MinimaxQP.Monitoring;
 
@@ -11,8 +12,6 @@ namespace MinimaxQP.Steps;
 internal sealed class Block(
     Player player, ProblemData data, Iterate iterate, Border border, Settling settling, StepCount steps, ProgressMeter? meter, Arena arena)
 {
-    // The width of the widest register tile, of which a block is a multiple; a large one divides between two threads.
-    private const int SmallestBlock = 24;
     private const double UsualShare = 0.12;
 
     private readonly Slice<int> candidates = arena.Take<int>(data.ConstraintCount);
@@ -73,6 +72,9 @@ internal sealed class Block(
         return settling.Run();
     }
 
+    // The width of the widest register tile, of which a block is a multiple; a large one divides between two threads.
+    private int SmallestBlock => player.Rows.IsSingle ? Dense.Tile<float>() : Dense.Tile<double>();
+
     private int Room =>
         (int)Math.Min(Math.Min(border.Capacity, player.Active.Capacity - player.Active.Count), steps.Left);
 
@@ -104,7 +106,7 @@ internal sealed class Block(
     private int BlockSize(int eligible, int equalities)
     {
         double pool = Math.Max(eligible, 0.6 * player.Active.Count), wanted = share * Math.Min(pool, Math.Sqrt(1000 * pool));
-        int multiple = wanted > 2.5 * SmallestBlock ? 2 * SmallestBlock : SmallestBlock;
+        int multiple = wanted > 60 ? 2 * SmallestBlock : SmallestBlock;
         int size = equalities >= SmallestBlock ? equalities : multiple * Math.Max(1, (int)Math.Round(wanted / multiple));
         size = Math.Min(Math.Min(size, eligible), Room);
         for (int i = 0; i < size; i++)

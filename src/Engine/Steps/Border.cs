@@ -19,8 +19,8 @@ internal sealed class Border
     private readonly StepCount steps;
     private readonly Dense dense;
     private readonly ActiveSet active;
-    private readonly Matrix rows, coupling, schur, factor;
-    private readonly RowCopies copies;
+    private readonly Matrix coupling, schur, factor;
+    private readonly RowCopies<double> copies;
     private readonly Slice<int> kept, slotOfPosition;
     private readonly Slice<bool> refused;
     private readonly Vec pull, sizes, scratch;
@@ -30,11 +30,10 @@ internal sealed class Border
         (this.player, this.steps, this.dense, active) = (player, steps, dense, player.Active);
         Capacity = Math.Min(Panels.Height, active.Capacity);
         Sides = arena.Vector(Capacity);
-        rows = arena.Matrix(Capacity, player.Rows.Width);
         coupling = arena.Matrix(Capacity, active.Capacity);
         schur = arena.Matrix(Capacity, Capacity);
         factor = arena.Matrix(Capacity, Capacity);
-        copies = new RowCopies(dense, arena, 2 * Capacity);
+        copies = new(dense, arena, 2 * Capacity);
         slotOfPosition = arena.Take<int>(active.Capacity);
         kept = arena.Take<int>(Capacity);
         refused = arena.Take<bool>(constraints);
@@ -42,6 +41,10 @@ internal sealed class Border
         sizes = arena.Vector(active.Capacity);
         scratch = arena.Vector(active.Capacity);
     }
+
+    private double SafePivot => player.Rows.IsSingle ? Tolerances.SingleSafePivot : Tolerances.SafePivot;
+
+    private double WorstCondition => player.Rows.IsSingle ? Tolerances.SingleGramCondition : Tolerances.GramCondition;
 
     /// <summary>Whether a row was left out for its pivot, which more active rows would only make worse.</summary>
     public bool HasRefused(int constraint) => refused[constraint];
@@ -57,7 +60,6 @@ internal sealed class Border
             return 0;
         copies.Clear();
         PutFreshRowsFirst(block);
-        player.Rows.WhitenAll(block, rows, copies);
         FormSchurComplement(block);
         int count = block.Length;
         for (int i = 0; i < count; i++)
@@ -95,38 +97,13 @@ internal sealed class Border
 
     private void FormSchurComplement(Slice<int> block)
     {
-        int k = block.Length, q = active.Count, negative = player.Rows.Negative, positive = player.Rows.Width - negative;
-        Matrix xPart = rows.Block(0, 0, k, negative), yPart = rows.Block(0, negative, k, positive);
+        int k = block.Length, q = active.Count;
         Matrix left = coupling.Block(0, 0, k, q), corner = schur.Block(0, 0, k, k);
-        player.Face?.ProjectRows(xPart);
-
-        left.Clear();
-        for (int start = 0, run; start < q; start += run)
-        {
-            Matrix slots = player.Rows.Slots.Rows(start, run = Panels.Run(start, q));
-            dense.Gemm(1, yPart, slots.ColumnRange(negative, positive), transposeB: true, left.ColumnRange(start, run));
-            dense.Gemm(-1, xPart, slots.ColumnRange(0, negative), transposeB: true, left.ColumnRange(start, run));
-        }
-
         for (int j = 0; j < q; j++)
             slotOfPosition[j] = player.Rows.SlotOf(active.Members[j]);
-        for (int i = 0; i < k; i++)
-            PutInOrderOfR(left.Row(i));
+        player.Rows.FormQ(block, slotOfPosition.First(q), player.Face, left, corner);
         active.R.SolveRows(left);
-
-        corner.Clear();
-        dense.Syrk(1, yPart, corner);
-        dense.Syrk(-1, xPart, corner);
         dense.Syrk(-1, left, corner);
-    }
-
-    private void PutInOrderOfR(Vec bySlot)
-    {
-        bySlot.CopyTo(scratch);
-        ReadOnlySpan<int> slots = slotOfPosition.First(bySlot.Length).Span;
-        Span<double> source = scratch.Span, target = bySlot.Span;
-        for (int j = 0; j < slots.Length; j++)
-            target[j] = source[slots[j]];
     }
 
     // All at once when every pivot is safe, as is usual; from the first that is not, a row at a time, leaving such rows out.
@@ -160,7 +137,7 @@ internal sealed class Border
     }
 
     private bool IsSafe(int constraint, double pivot) =>
-        pivot > Tolerances.SafePivot * player.Rows.Norm(constraint) * player.Rows.Norm(constraint);
+        pivot > SafePivot * player.Rows.Norm(constraint) * player.Rows.Norm(constraint);
 
     private int KeepPulling(Slice<int> block, int count)
     {
@@ -185,8 +162,8 @@ internal sealed class Border
         for (int i = 0; i < count; i++)
         {
             Vec row = active.R.Row(q + i);
-            copies.Add(1, coupling.Row(kept[i]).First(q), row.First(q));
-            copies.Add(1, factor.Row(i).First(i + 1), row.From(q));
+            copies.Add(coupling.Row(kept[i]).First(q), row.First(q));
+            copies.Add(factor.Row(i).First(i + 1), row.From(q));
         }
 
         copies.Run();
@@ -196,6 +173,6 @@ internal sealed class Border
             sizes[i] = norm * norm;
         }
 
-        return active.R.EstimateCondition(sizes.First(q + count), scratch).Condition < Tolerances.GramCondition;
+        return active.R.EstimateCondition(sizes.First(q + count), scratch).Condition < WorstCondition;
     }
 }

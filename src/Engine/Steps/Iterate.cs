@@ -27,6 +27,7 @@ internal sealed class Iterate
     private readonly SaddleFactor factor;
     private readonly Dense dense;
     private readonly Vec pending, terms;
+    private readonly double travelRounding;
     private Vec remainders;
     private bool moved, rowsStale;
 
@@ -34,11 +35,16 @@ internal sealed class Iterate
     {
         (this.data, Units, this.factor, this.dense) = (data, units, factor, dense);
         Activity = arena.Vector(data.ConstraintCount);
+        Coarseness = factor.IsSingle ? Tolerances.SingleCoarseness : 1;
+        travelRounding = Coarseness * Tolerances.TravelRounding;
         Z = Activity.From(data.M);
         Multipliers = arena.Vector(data.ConstraintCount);
         pending = arena.Vector(data.N);
         terms = arena.Vector(data.ConstraintCount);
     }
+
+    /// <summary>How much larger the errors of a move are than in double precision.</summary>
+    public double Coarseness { get; }
 
     /// <summary>Set while only x is being sought, so that y and the maximiser's rows are not kept up.</summary>
     public bool XOnly { get; set; }
@@ -67,7 +73,7 @@ internal sealed class Iterate
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Rounding(int constraint) =>
-        TermRounding * terms[constraint] + Tolerances.TravelRounding * Units.Norms[constraint] * Travel;
+        TermRounding * terms[constraint] + travelRounding * Units.Norms[constraint] * Travel;
 
     /// <summary>The size to which a constraint's error is relative, on the same reckoning.</summary>
     public double Size(int constraint) => terms[constraint] + Units.Norms[constraint] * Travel;
@@ -114,10 +120,8 @@ internal sealed class Iterate
     public void ReplyToX(Vec linear)
     {
         UpdatePoint();
-        Vec y = Z.From(data.Nx);
-        linear.From(data.Nx).CopyTo(y);
-        factor.WhitenY(y);
-        factor.UnwhitenY(Z.First(data.Nx), y);
+        linear.From(data.Nx).CopyTo(Z.From(data.Nx));
+        factor.Reply(Z);
         (XOnly, rowsStale) = (false, true);
         Expect(Units.SizeOf(Z));
     }

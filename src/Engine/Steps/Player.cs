@@ -24,7 +24,7 @@ internal sealed class Player
         (Role, this.steps, this.dense) = (role, steps, dense);
         (int width, int negative) = (role == Role.Minimiser ? data.Nx : data.N, role == Role.Maximiser ? data.Nx : 0);
         Constraints = new Constraints(role, data, iterate, arena);
-        Rows = new WhitenedRows(data, factor, width, negative, dense, arena);
+        Rows = WhitenedRows.For(data, factor, width, negative, dense, arena);
         Active = new ActiveSet(data, Rows, dense, arena);
         Direction = new Direction(Rows, Active, dense, arena);
     }

@@ -22,7 +22,7 @@ internal sealed class Release(
     private readonly Vec step = arena.Vector(maximiser.Rows.Width);
 
     // The force below which a multiplier is only the error of the moves since the last refinement.
-    private double Noise => Tolerances.DirectionNoise * (walls.Face.Strain + iterate.Travel);
+    private double Noise => Tolerances.DirectionNoise * iterate.Coarseness * (walls.Face.Strain + iterate.Travel);
 
     /// <summary>The inequality that holds x back the most, if any.</summary>
     public int? Choose()

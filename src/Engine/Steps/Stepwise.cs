@@ -103,6 +103,8 @@ internal sealed class Stepwise(
                 return Stop.StepLimit;
             direction.Compute(p);
             StepLengths lengths = FindLengths(-side, slack, most: side * multiplier);
+            if (lengths.IsEndless)
+                return Stop.Stuck;
             double t = lengths.Shortest;
             Move(-side * t);
             multiplier -= side * t;

@@ -15,6 +15,9 @@ internal enum Stop
 
     /// <summary>Most rows that enter are dropped again, as near a vertex, so another route would be faster.</summary>
     Churning,
+
+    /// <summary>Single precision can take it no further.</summary>
+    NeedsDouble,
 }
 
 internal static class Stops

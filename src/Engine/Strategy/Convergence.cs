@@ -26,8 +26,8 @@ internal sealed class Convergence(Game game, Refinement refinement, Evidence evi
         bool refactored = false;
         for (int round = 0; round < MostRounds && !stop.IsFinal(); round++)
         {
-            if (refinement.Run(game.Current, exactly: round > 0) == Stop.StepLimit)
-                return Stop.StepLimit;
+            if (refinement.Run(game.Current, exactly: round > 0) is not Stop.Done and var end)
+                return end;
             if (round >= Patience && Accept())
                 return Stop.Done;
             if (round >= Patience)
@@ -42,6 +42,9 @@ internal sealed class Convergence(Game game, Refinement refinement, Evidence evi
                 continue;
             if (isAtRest && round < Patience && Accept())
                 return Stop.Done;
+
+            if (isAtRest && iterate.Coarseness > 1)
+                return Stop.NeedsDouble;
 
             // The second round refines with exact residuals, which may be all that is needed.
             if (isAtRest && round > 0)

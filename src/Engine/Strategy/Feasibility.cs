@@ -14,9 +14,9 @@ internal static class Feasibility
     public static bool FindsConflict(Bench bench, Certificate certificate, Oversight oversight)
     {
         ProblemData data = bench.Data;
-        using var arena = new Arena(bench.Arena.SpareBytes);
+        using var arena = new Arena(bench.Arena);
         Units units = data.Equilibrated(bench.Dense);
-        var factor = SaddleFactor.OfUnits(units.Reciprocals, data.Nx, bench.Dense, arena);
+        var factor = SaddleFactor.OfUnits(units.OfVariables, data.Nx, bench.Dense, arena);
         var own = new Oversight(oversight.Options, new(Oversight.UsualLimit(data.ConstraintCount), null), oversight.Meter);
         var moves = new Moves(bench.Share(bench.Dense, arena), factor, units, certificate, own);
         Moves.Turn turn = moves.NewTurn(Role.Feasibility);
@@ -47,7 +47,7 @@ internal static class Feasibility
         ProblemData data = bench.Data;
         if (!data.HasCoupledRows)
             return false;
-        using var arena = new Arena(bench.Arena.SpareBytes);
+        using var arena = new Arena(bench.Arena);
         Bench own = bench.Share(bench.Dense, arena);
         if (new Projection(own).Of(near.Span) is not { } allowed)
             return false;

@@ -121,8 +121,11 @@ internal sealed class Game(
         int before = oversight.Steps.Total;
         Stop stop = minimiser!.Stepwise.Run();
         minimiser.Player.ForgetLoose();
-        if (!stop.IsFinal() && oversight.Steps.Total != before)
-            Current.Player.Refactor();
+        if (stop.IsFinal() || oversight.Steps.Total == before)
+            return stop;
+        if (factor.IsSingle)
+            return Stop.NeedsDouble;
+        Current.Player.Refactor();
         return stop;
     }
 
@@ -157,7 +160,7 @@ internal sealed class Game(
             minimiser = moves.NewTurn(Role.Minimiser);
         Current = minimiser ?? maximiser!;
         int constraints = Collect(minimiser) + Collect(maximiser);
-        ByBlocks = UsesBlocks(oversight.Options, data.N, constraints);
+        ByBlocks = factor.IsSingle || UsesBlocks(oversight.Options, data.N, constraints);
 
         static int Collect(Moves.Turn? turn)
         {

@@ -61,8 +61,8 @@ internal sealed class Moves
         /// <summary>Moves until none of the constraints is violated, by blocks as far as they go.</summary>
         public Stop Solve(bool byBlocks)
         {
-            Stop stop = byBlocks ? Block.Run() : Stop.Stuck;
-            return stop == Stop.Stuck ? Stepwise.Run() : stop;
+            Stop stop = byBlocks || player.Rows.IsSingle ? Block.Run() : Stop.Stuck;
+            return stop != Stop.Stuck ? stop : player.Rows.IsSingle ? Stop.NeedsDouble : Stepwise.Run();
         }
 
         private Stepwise NewStepwise()

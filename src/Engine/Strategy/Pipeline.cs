@@ -26,7 +26,7 @@ internal sealed class Pipeline : IDisposable
         try
         {
             oversight = Oversight.Of(options, Data.ConstraintCount);
-            SaddleFactor.RequireMemory(Data.Nx, Data.Ny, !Data.G12.IsEmpty, bench.Arena);
+            SaddleFactor.RequireMemory(Data.Size, !Data.G12.IsEmpty, bench.Arena);
             Start = new Suggestions(Data.ConstraintCount + Data.N, bench.Arena);
             shape = new Shape(Data, Dense, bench.Arena);
             evidence = new Evidence(bench, options.Tolerance);
@@ -74,7 +74,11 @@ internal sealed class Pipeline : IDisposable
     /// <summary>Makes the next solve start from scratch, with the factors kept.</summary>
     public void Forget() => planner.Forget();
 
-    public void Dispose() => bench.Dispose();
+    public void Dispose()
+    {
+        planner.Dispose();
+        bench.Dispose();
+    }
 
     private static SolveStatus StatusOf(Stop stop) => stop switch
     {
@@ -205,6 +209,9 @@ internal sealed class Pipeline : IDisposable
             oversight.Steps.Drops,
             byBlocks ? SolveMethod.Block : SolveMethod.Stepwise,
             Dense.Kernels.Backend,
-            Dense.Threads);
+            Dense.Threads)
+        {
+            Precision = planner.WasMixed ? Precision.Mixed : Precision.Double,
+        };
     }
 }

@@ -1,6 +1,5 @@
 using MinimaxQP.Checks;
 using MinimaxQP.Checks.Curvature;
-using MinimaxQP.Factors;
 using MinimaxQP.Input;
 using MinimaxQP.Memory;
 using MinimaxQP.Steps;
@@ -12,20 +11,23 @@ namespace MinimaxQP.Strategy;
 /// Tries the routes, fastest first, until one ends in something that the checks accept: the direct one if G has a saddle
 /// factor; the interior one; and then the exact ones, which take any problem with a concave maximiser.
 /// </summary>
-internal sealed class Planner(Bench bench, Shape shape, Evidence evidence, Suggestions start, Oversight oversight)
+internal sealed class Planner(Bench bench, Shape shape, Evidence evidence, Suggestions start, Oversight oversight) : IDisposable
 {
     // Below this many variables and rows the exact routes are quick, and a coupled problem goes straight to them.
     private const int FewestForProposals = 100;
 
     private readonly ProblemData data = bench.Data;
-    private DirectRoute? direct;
+    private readonly Precisions direct = new(bench, start, evidence, oversight);
     private InteriorRoute? interior;
     private Route? current;
     private Departure? near;
-    private bool factored, remembers;
+    private bool remembers;
 
     /// <summary>The variable at which G was found to have no saddle factor, if it has none.</summary>
-    public int? FactorFailedAt { get; private set; }
+    public int? FactorFailedAt => direct.FailedAt;
+
+    /// <summary>Whether the last answer came from factors in single precision.</summary>
+    public bool WasMixed { get; private set; }
 
     public bool ByBlocks { get; private set; }
 
@@ -38,25 +40,17 @@ internal sealed class Planner(Bench bench, Shape shape, Evidence evidence, Sugge
 
     public void Factor()
     {
-        if (factored)
-            return;
-        FactorFailedAt = SaddleFactor.FindFlatVariable(data.Blocks, data.Size);
-        if (FactorFailedAt is null)
-        {
-            var factor = new SaddleFactor(bench.Dense, bench.Arena, data.Nx, data.Ny, !data.G12.IsEmpty);
-            FactorFailedAt = factor.Factor(data.G11, data.G12, data.G22, oversight.Meter);
-            direct = FactorFailedAt is null ? new DirectRoute(bench, factor, start, evidence, oversight) : null;
-        }
-
-        if (direct is not null)
+        direct.Factor();
+        if (direct.Route is not null)
             shape.NoteFactor();
-        factored = true;
     }
+
+    public void Dispose() => direct.Dispose();
 
     /// <summary>Makes the next run start from scratch, with the factors kept.</summary>
     public void Forget()
     {
-        direct?.Forget();
+        direct.Route?.Forget();
         start.Clear();
         (remembers, current) = (false, null);
     }
@@ -65,7 +59,14 @@ internal sealed class Planner(Bench bench, Shape shape, Evidence evidence, Sugge
     public Stop? Run()
     {
         (near, SoughtConflict) = (null, false);
-        Stop stop = direct is null ? Stop.Stuck : RunDirect(direct);
+        Stop stop = RunDirect();
+        if (direct.IsSingle && stop is Stop.NeedsDouble or Stop.Stuck)
+        {
+            current = null;
+            direct.GoOnInDouble(direct.Route!.Multipliers);
+            stop = RunDirect();
+        }
+
         if (IsSettled(stop) || oversight.Options.FollowsSteps)
             return stop;
         oversight.Steps.Renew();
@@ -94,8 +95,11 @@ internal sealed class Planner(Bench bench, Shape shape, Evidence evidence, Sugge
 
     private bool SuitsInterior() => MayUseInterior && (shape.IsConvex || data.ConstraintCount >= FewestForProposals);
 
-    private Stop RunDirect(DirectRoute route)
+    private Stop RunDirect()
     {
+        WasMixed = direct.IsSingle;
+        if (direct.Route is not { } route)
+            return Stop.Stuck;
         bool warm = route.IsWarm;
         oversight.Steps.WatchesChurn = MayUseInterior && shape.IsConvex;
         Stop stop = Descend(route);
@@ -116,8 +120,8 @@ internal sealed class Planner(Bench bench, Shape shape, Evidence evidence, Sugge
 
     private Stop RunInterior()
     {
-        (current, ByBlocks) = (Interior, true);
-        bool again = remembers && direct is null && Interior.TryFaceOf(evidence.Answer.Z, evidence.Answer.U);
+        (current, ByBlocks, WasMixed) = (Interior, true, false);
+        bool again = remembers && direct.Route is null && Interior.TryFaceOf(evidence.Answer.Z, evidence.Answer.U);
         evidence.Answer.LacksProof = false;
         if (!again)
             evidence.Answer.Clear();
@@ -188,7 +192,7 @@ internal sealed class Planner(Bench bench, Shape shape, Evidence evidence, Sugge
     // The restated problems depend on the sides, so their memory is given back after each run.
     private Stop? Run(Func<Bench, Oversight, ExactPlan.Maker?> plan, Departure? departure, bool escapes = true)
     {
-        using var arena = new Arena(bench.Arena.SpareBytes, bench.Dense);
+        using var arena = new Arena(bench.Arena, bench.Dense);
         Bench own = bench.Share(bench.Dense, arena);
         oversight.Steps.Renew(scale: 3);
         try

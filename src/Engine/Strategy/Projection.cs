@@ -32,7 +32,7 @@ internal sealed class Projection
         Bench derived = bench.Derive(draft.ToProblem());
         (own, oversight) = (derived.Data, Oversight.Of(SolverOptions.Default, derived.Data.ConstraintCount));
         evidence = new Evidence(derived, SolverOptions.DefaultTolerance);
-        var factor = SaddleFactor.OfUnits(perUnit, data.Nx, bench.Dense, bench.Arena);
+        var factor = SaddleFactor.OfUnits(data.Equilibrated(bench.Dense).OfVariables.First(data.Nx), data.Nx, bench.Dense, bench.Arena);
         route = new DirectRoute(derived, factor, new Suggestions(0, bench.Arena), evidence, oversight);
     }
 

@@ -29,7 +29,7 @@ internal sealed class Refinement(
             oversight.Meter?.Report(SolvePhase.Refining, 1 - 1.0 / (pass + 1));
             double travel = Measure(turn.Player);
             double error = Math.Max(check.Residuals.Dual, check.Residuals.Complementarity);
-            if (exactly |= check.HasFarOrigin)
+            if (exactly = (exactly && !factor.IsSingle) || check.HasFarOrigin)
                 MeasureExactly();
 
             // In a long sum the terms' size overstates its rounding error, so a large problem always gets one pass.
@@ -37,10 +37,14 @@ internal sealed class Refinement(
             bool mustGoOn = pass == 0 && check.Residuals.Primal > Tolerances.Touching;
             bool isAccurate = !(error > goal) && !mustGoOn && !(exactly && pass < ExactPasses);
 
+            // In single precision the error left is the last correction times the rate at which they shrink.
+            if (factor.IsSingle)
+                isAccurate = pass > 0 && travel * travel <= Tolerances.Epsilon * lastTravel * iterate.Units.SizeOf(iterate.Z) && error < Tolerances.Touching;
+
             // A relative error stays near 1 until the corrections have shrunk to the size of the entry.
             bool improves = error <= lastError / 2 || travel < lastTravel / 1000;
             if (isAccurate || !improves || pass == MostPasses)
-                return Stop.Done;
+                return factor.IsSingle && !(error < Tolerances.Touching) && turn.Player.Walls is null ? Stop.NeedsDouble : Stop.Done;
             int before = oversight.Steps.Total;
             if (Correct(turn) == Stop.StepLimit)
                 return Stop.StepLimit;

@@ -6,7 +6,7 @@ namespace MinimaxQP.Kernels.Managed;
 
 /// <summary>Passes over the caller's matrices, for validation and for the final check.</summary>
 internal static unsafe class Inspection<TLanes, TVector>
-    where TLanes : struct, ILanes<TVector>
+    where TLanes : struct, ILanes<double, TVector>
     where TVector : unmanaged
 {
     // Below this a sum of squares may have underflowed.
@@ -24,9 +24,9 @@ internal static unsafe class Inspection<TLanes, TVector>
             if (filter.Length > 0 && filter[i] == 0)
                 continue;
             if (transpose)
-                VectorLoops<TLanes, TVector>.MeasuredAxpy(x[i], a.Row(i), sum, magnitude);
+                VectorLoops<double, TLanes, TVector>.MeasuredAxpy(x[i], a.Row(i), sum, magnitude);
             else
-                VectorLoops<TLanes, TVector>.MeasuredDot(a.Row(i), x, ref sum[i], ref magnitude[i]);
+                VectorLoops<double, TLanes, TVector>.MeasuredDot(a.Row(i), x, ref sum[i], ref magnitude[i]);
         }
     }
 
@@ -41,9 +41,9 @@ internal static unsafe class Inspection<TLanes, TVector>
         {
             Vec row = a.Row(i);
             double squares = weights.Length == 0
-                ? VectorLoops<TLanes, TVector>.Dot(row, row)
-                : VectorLoops<TLanes, TVector>.WeightedSquares(row, weights);
-            bool isZero = squares < SmallestSquare && VectorLoops<TLanes, TVector>.MaxAbs(row) == 0;
+                ? VectorLoops<double, TLanes, TVector>.Dot(row, row)
+                : VectorLoops<double, TLanes, TVector>.WeightedSquares(row, weights);
+            bool isZero = squares < SmallestSquare && VectorLoops<double, TLanes, TVector>.MaxAbs(row) == 0;
             norms[i] = isZero ? 0 : Math.Sqrt(squares < SmallestSquare ? SmallestSquare : squares);
         }
     }
@@ -64,7 +64,7 @@ internal static unsafe class Inspection<TLanes, TVector>
             for (int j = 0; j < i + height; j += Side)
             {
                 int width = Math.Min(Side, i + height - j);
-                Strip<TLanes, TVector>.Transpose(a.Block(j, i, width, height), new Matrix(buffer, height, width, Side));
+                Strip<double, TLanes, TVector>.Transpose(a.Block(j, i, width, height), new Matrix(buffer, height, width, Side));
                 for (int r = 0; r < height; r++)
                 {
                     double* row = a.Data + (i + r) * a.Stride + j, mirror = buffer + r * Side;

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using MinimaxQP.Kernels.Simd;
 using MinimaxQP.Memory;
@@ -5,19 +6,20 @@ using MinimaxQP.Memory;
 namespace MinimaxQP.Kernels.Managed;
 
 /// <summary>Matrix-vector products, several rows at a time, so that each load of the vector serves them all.</summary>
-internal static unsafe class MatrixVector<TLanes, TVector>
-    where TLanes : struct, ILanes<TVector>
+internal static unsafe class MatrixVector<T, TLanes, TVector>
+    where T : unmanaged, IFloatingPointIeee754<T>
+    where TLanes : struct, ILanes<T, TVector>
     where TVector : unmanaged
 {
     private const int LongRow = 128;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Add(double alpha, in Matrix a, Vec x, Vec y)
+    public static void Add(T alpha, in Matrix<T> a, Slice<T> x, Slice<T> y)
     {
         int i = 0;
         for (; i + 4 <= a.Rows; i += 4)
         {
-            Dot4(a.Data + i * a.Stride, a.Stride, x.Data, a.Columns, out double s0, out double s1, out double s2, out double s3);
+            Dot4(a.Data + i * a.Stride, a.Stride, x.Data, a.Columns, out T s0, out T s1, out T s2, out T s3);
             y.Data[i] += alpha * s0;
             y.Data[i + 1] += alpha * s1;
             y.Data[i + 2] += alpha * s2;
@@ -25,25 +27,25 @@ internal static unsafe class MatrixVector<TLanes, TVector>
         }
 
         for (; i < a.Rows; i++)
-            y.Data[i] += alpha * VectorLoops<TLanes, TVector>.Dot(a.Row(i), x);
+            y.Data[i] += alpha * VectorLoops<T, TLanes, TVector>.Dot(a.Row(i), x);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void AddTransposed(double alpha, in Matrix a, Vec x, Vec y)
+    public static void AddTransposed(T alpha, in Matrix<T> a, Slice<T> x, Slice<T> y)
     {
         int i = 0;
         for (; i + 8 <= a.Rows && a.Columns >= LongRow; i += 8)
             Axpy8(alpha, a.RowRange(i, 8), x.Data + i, y);
-        for (double* w = x.Data + i; i + 4 <= a.Rows; i += 4, w += 4)
+        for (T* w = x.Data + i; i + 4 <= a.Rows; i += 4, w += 4)
             Axpy4(a.Data + i * a.Stride, a.Stride, alpha * w[0], alpha * w[1], alpha * w[2], alpha * w[3], y.First(a.Columns));
         for (; i < a.Rows; i++)
-            VectorLoops<TLanes, TVector>.Axpy(alpha * x.Data[i], a.Row(i), y);
+            VectorLoops<T, TLanes, TVector>.Axpy(alpha * x.Data[i], a.Row(i), y);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Dot4(double* r0, long stride, double* x, int length, out double s0, out double s1, out double s2, out double s3)
+    public static void Dot4(T* r0, long stride, T* x, int length, out T s0, out T s1, out T s2, out T s3)
     {
-        double* r1 = r0 + stride, r2 = r1 + stride, r3 = r2 + stride;
+        T* r1 = r0 + stride, r2 = r1 + stride, r3 = r2 + stride;
         TVector t0 = default, t1 = default, t2 = default, t3 = default;
         nint j = 0;
         for (nint end = length - TLanes.Count; j <= end; j += TLanes.Count)
@@ -71,9 +73,9 @@ internal static unsafe class MatrixVector<TLanes, TVector>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Axpy4(double* r0, long stride, double w0, double w1, double w2, double w3, Vec y)
+    public static void Axpy4(T* r0, long stride, T w0, T w1, T w2, T w3, Slice<T> y)
     {
-        double* r1 = r0 + stride, r2 = r1 + stride, r3 = r2 + stride, sum = y.Data;
+        T* r1 = r0 + stride, r2 = r1 + stride, r3 = r2 + stride, sum = y.Data;
         TVector v0 = TLanes.Broadcast(w0), v1 = TLanes.Broadcast(w1), v2 = TLanes.Broadcast(w2), v3 = TLanes.Broadcast(w3);
         nint j = 0;
         for (nint end = y.Length - TLanes.Count; j <= end; j += TLanes.Count)
@@ -95,10 +97,10 @@ internal static unsafe class MatrixVector<TLanes, TVector>
 
     // From memory, eight streams keep more lines in flight than four, and halve the traffic in y.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Axpy8(double alpha, in Matrix rows, double* w, Vec y)
+    private static void Axpy8(T alpha, in Matrix<T> rows, T* w, Slice<T> y)
     {
         long stride = rows.Stride;
-        double* r0 = rows.Data, r1 = r0 + stride, r2 = r1 + stride, r3 = r2 + stride, r4 = r3 + stride, r5 = r4 + stride, r6 = r5 + stride, r7 = r6 + stride, sum = y.Data;
+        T* r0 = rows.Data, r1 = r0 + stride, r2 = r1 + stride, r3 = r2 + stride, r4 = r3 + stride, r5 = r4 + stride, r6 = r5 + stride, r7 = r6 + stride, sum = y.Data;
         TVector v0 = TLanes.Broadcast(alpha * w[0]), v1 = TLanes.Broadcast(alpha * w[1]), v2 = TLanes.Broadcast(alpha * w[2]), v3 = TLanes.Broadcast(alpha * w[3]);
         TVector v4 = TLanes.Broadcast(alpha * w[4]), v5 = TLanes.Broadcast(alpha * w[5]), v6 = TLanes.Broadcast(alpha * w[6]), v7 = TLanes.Broadcast(alpha * w[7]);
         int whole = rows.Columns & -TLanes.Count;

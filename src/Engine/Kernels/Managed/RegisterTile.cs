@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics.X86;
 using MinimaxQP.Kernels.Simd;
@@ -6,11 +7,14 @@ using MinimaxQP.Memory;
 namespace MinimaxQP.Kernels.Managed;
 
 /// <summary>The micro-kernel: one tile of a product, summed in registers.</summary>
-internal static unsafe class RegisterTile<TLanes, TVector>
-    where TLanes : struct, ILanes<TVector>
+internal static unsafe class RegisterTile<T, TLanes, TVector>
+    where T : unmanaged, IFloatingPointIeee754<T>
+    where TLanes : struct, ILanes<T, TVector>
     where TVector : unmanaged
 {
     public static int Rows => TLanes.TileRows;
+
+    private static int Line => 64 / sizeof(T);
 
     public static int Columns => 3 * TLanes.Count;
 
@@ -19,19 +23,19 @@ internal static unsafe class RegisterTile<TLanes, TVector>
     /// place, as broadcasts gain nothing from packing. It also prefetches two rows as long as a's, from <paramref name="ahead"/> on.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    public static void Add(double alpha, in Matrix a, double* strip, in Matrix c, double* ahead, long aheadStride)
+    public static void Add(T alpha, in Matrix<T> a, T* strip, in Matrix<T> c, T* ahead, long aheadStride)
     {
         // A short tile repeats its last row, and discards those sums.
         int last = c.Rows - 1;
-        double* a0 = a.Data, a1 = a0 + Math.Min(1, last) * a.Stride, a2 = a0 + Math.Min(2, last) * a.Stride, a3 = a0 + Math.Min(3, last) * a.Stride;
-        double* a4 = a0 + Math.Min(4, last) * a.Stride, a5 = a0 + Math.Min(5, last) * a.Stride, a6 = a0 + Math.Min(6, last) * a.Stride, a7 = a0 + last * a.Stride;
+        T* a0 = a.Data, a1 = a0 + Math.Min(1, last) * a.Stride, a2 = a0 + Math.Min(2, last) * a.Stride, a3 = a0 + Math.Min(3, last) * a.Stride;
+        T* a4 = a0 + Math.Min(4, last) * a.Stride, a5 = a0 + Math.Min(5, last) * a.Stride, a6 = a0 + Math.Min(6, last) * a.Stride, a7 = a0 + last * a.Stride;
         for (int i = 0; i <= last; i++)
         {
-            for (int j = 0; j < Columns + 7; j += 8)
+            for (int j = 0; j < Columns + Line - 1; j += Line)
                 Prefetch(c.Data + i * c.Stride + j);
         }
 
-        double* secondAhead = ahead + aheadStride;
+        T* secondAhead = ahead + aheadStride;
         TVector c00 = default, c01 = default, c02 = default, c10 = default, c11 = default, c12 = default;
         TVector c20 = default, c21 = default, c22 = default, c30 = default, c31 = default, c32 = default;
         TVector c40 = default, c41 = default, c42 = default, c50 = default, c51 = default, c52 = default;
@@ -91,28 +95,28 @@ internal static unsafe class RegisterTile<TLanes, TVector>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Prefetch(in Matrix block)
+    public static void Prefetch(in Matrix<T> block)
     {
         for (int i = 0; i < block.Rows; i++)
         {
-            for (int j = 0; j < block.Columns; j += 8)
+            for (int j = 0; j < block.Columns; j += Line)
                 Prefetch(block.Data + i * block.Stride + j);
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Prefetch(double* address)
+    private static void Prefetch(T* address)
     {
         if (Sse.IsSupported)
             Sse.Prefetch1(address);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void AddRow(in Matrix c, int row, TVector scale, TVector s0, TVector s1, TVector s2)
+    private static void AddRow(in Matrix<T> c, int row, TVector scale, TVector s0, TVector s1, TVector s2)
     {
         if (row >= c.Rows)
             return;
-        double* t0 = c.Data + row * c.Stride, t1 = t0 + TLanes.Count, t2 = t1 + TLanes.Count;
+        T* t0 = c.Data + row * c.Stride, t1 = t0 + TLanes.Count, t2 = t1 + TLanes.Count;
         int n0 = c.Columns, n1 = n0 - TLanes.Count, n2 = n1 - TLanes.Count;
         if (n0 == Columns)
         {

@@ -6,7 +6,7 @@ namespace MinimaxQP.Kernels.Managed;
 
 /// <summary>Chains of plane rotations between the columns of a few rows and some carried columns, fused into one pass.</summary>
 internal static unsafe class RotationSweep<TLanes, TVector>
-    where TLanes : struct, ILanes<TVector>
+    where TLanes : struct, ILanes<double, TVector>
     where TVector : unmanaged
 {
     private const int Chunk = 64;
@@ -18,22 +18,22 @@ internal static unsafe class RotationSweep<TLanes, TVector>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Apply(in Matrix rows, in Matrix carries, in Matrix cosines, in Matrix sines, double sign)
     {
-        int width = Strip<TLanes, TVector>.Width;
+        int width = Strip<double, TLanes, TVector>.Width;
         double* strip = PackBuffer.OfThisThread;
         for (int i = 0; i < rows.Rows; i += width)
         {
             for (int first = 0; first < rows.Columns; first += Chunk)
             {
                 Matrix block = rows.Block(i, first, Math.Min(width, rows.Rows - i), Math.Min(Chunk, rows.Columns - first));
-                Strip<TLanes, TVector>.PackTransposed(block, strip);
+                Strip<double, TLanes, TVector>.PackTransposed(block, strip);
                 for (int chain = 0; chain < carries.Rows; chain++)
                 {
                     Vec s = sines.Row(chain).Part(first, block.Columns);
-                    if (s[s.Length - 1] != 0 || VectorLoops<TLanes, TVector>.MaxAbs(s) != 0)
+                    if (s[s.Length - 1] != 0 || VectorLoops<double, TLanes, TVector>.MaxAbs(s) != 0)
                         ApplyChain(strip, carries.Row(chain).Part(i, block.Rows), cosines.Row(chain).Part(first, block.Columns), s, sign);
                 }
 
-                Strip<TLanes, TVector>.UnpackTransposed(strip, block);
+                Strip<double, TLanes, TVector>.UnpackTransposed(strip, block);
             }
         }
     }

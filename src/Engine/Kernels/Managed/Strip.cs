@@ -1,21 +1,23 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using MinimaxQP.Kernels.Simd;
 using MinimaxQP.Memory;
 
 namespace MinimaxQP.Kernels.Managed;
 
-/// <summary>A strip is the packed operand of <see cref="RegisterTile{TLanes, TVector}"/>: contiguous rows, three vectors wide.</summary>
-internal static unsafe class Strip<TLanes, TVector>
-    where TLanes : struct, ILanes<TVector>
+/// <summary>A strip is the packed operand of <see cref="RegisterTile{T, TLanes, TVector}"/>: contiguous rows, three vectors wide.</summary>
+internal static unsafe class Strip<T, TLanes, TVector>
+    where T : unmanaged, IFloatingPointIeee754<T>
+    where TLanes : struct, ILanes<T, TVector>
     where TVector : unmanaged
 {
     public static int Width => 3 * TLanes.Count;
 
     /// <summary>Packs up to <see cref="Width"/> columns, padded with zeros.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Pack(in Matrix source, double* strip)
+    public static void Pack(in Matrix<T> source, T* strip)
     {
-        double* row = source.Data;
+        T* row = source.Data;
         for (int p = 0; p < source.Rows; p++, row += source.Stride, strip += Width)
         {
             for (int j = 0; j < Width; j += TLanes.Count)
@@ -24,20 +26,20 @@ internal static unsafe class Strip<TLanes, TVector>
     }
 
     /// <summary>Packs up to <see cref="Width"/> rows as the strip's columns, padded with zeros.</summary>
-    public static void PackTransposed(in Matrix source, double* strip)
+    public static void PackTransposed(in Matrix<T> source, T* strip)
     {
         if (source.Rows < Width)
-            new Span<double>(strip, source.Columns * Width).Clear();
-        Transpose(source, new Matrix(strip, source.Columns, source.Rows, Width));
+            new Span<T>(strip, source.Columns * Width).Clear();
+        Transpose(source, new Matrix<T>(strip, source.Columns, source.Rows, Width));
     }
 
-    public static void UnpackTransposed(double* strip, in Matrix target) => Transpose(new Matrix(strip, target.Columns, target.Rows, Width), target);
+    public static void UnpackTransposed(T* strip, in Matrix<T> target) => Transpose(new Matrix<T>(strip, target.Columns, target.Rows, Width), target);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Transpose(in Matrix source, in Matrix target)
+    public static void Transpose(in Matrix<T> source, in Matrix<T> target)
     {
         int side = TLanes.Count, rows = source.Rows, columns = source.Columns, wholeRows = rows & -side, wholeColumns = columns & -side;
-        double* from = source.Data, to = target.Data;
+        T* from = source.Data, to = target.Data;
         long fromStride = source.Stride, toStride = target.Stride;
         for (int i = 0; i < wholeRows; i += side)
         {

@@ -11,9 +11,9 @@ internal abstract class VectorKernels
 
     public static VectorKernels OfWidth(int bits) => bits switch
     {
-        512 => new AtWidth<Lanes512, Vector512<double>>(),
-        256 => new AtWidth<Lanes256, Vector256<double>>(),
-        _ => new AtWidth<Lanes128, Vector128<double>>(),
+        512 => new AtWidth<Lanes512<double>, Vector512<double>>(),
+        256 => new AtWidth<Lanes256<double>, Vector256<double>>(),
+        _ => new AtWidth<Lanes128<double>, Vector128<double>>(),
     };
 
     public abstract double Dot(Vec x, Vec y);
@@ -21,8 +21,6 @@ internal abstract class VectorKernels
     public abstract void Axpy(double alpha, Vec x, Vec y);
 
     public abstract void Scale(double alpha, Vec x, Vec y);
-
-    public abstract void Swap(Vec x, Vec y);
 
     public abstract double MaxAbs(Vec x);
 
@@ -37,20 +35,18 @@ internal abstract class VectorKernels
     public abstract void Sweep(in Matrix rows, in Matrix carries, in Matrix cosines, in Matrix sines, double sign);
 
     private sealed class AtWidth<TLanes, TVector> : VectorKernels
-        where TLanes : struct, ILanes<TVector>
+        where TLanes : struct, ILanes<double, TVector>
         where TVector : unmanaged
     {
-        public override double Dot(Vec x, Vec y) => VectorLoops<TLanes, TVector>.Dot(x, y);
+        public override double Dot(Vec x, Vec y) => VectorLoops<double, TLanes, TVector>.Dot(x, y);
 
-        public override void Axpy(double alpha, Vec x, Vec y) => VectorLoops<TLanes, TVector>.Axpy(alpha, x, y);
+        public override void Axpy(double alpha, Vec x, Vec y) => VectorLoops<double, TLanes, TVector>.Axpy(alpha, x, y);
 
-        public override void Scale(double alpha, Vec x, Vec y) => VectorLoops<TLanes, TVector>.Scale(alpha, x, y);
+        public override void Scale(double alpha, Vec x, Vec y) => VectorLoops<double, TLanes, TVector>.Scale(alpha, x, y);
 
-        public override void Swap(Vec x, Vec y) => VectorLoops<TLanes, TVector>.Swap(x, y);
+        public override double MaxAbs(Vec x) => VectorLoops<double, TLanes, TVector>.MaxAbs(x);
 
-        public override double MaxAbs(Vec x) => VectorLoops<TLanes, TVector>.MaxAbs(x);
-
-        public override void Transpose(in Matrix source, in Matrix target) => Strip<TLanes, TVector>.Transpose(source, target);
+        public override void Transpose(in Matrix source, in Matrix target) => Strip<double, TLanes, TVector>.Transpose(source, target);
 
         public override void MeasuredProduct(in Matrix a, bool transpose, Vec x, Vec filter, Vec sum, Vec magnitude) =>
             Inspection<TLanes, TVector>.MeasuredProduct(a, transpose, x, filter, sum, magnitude);

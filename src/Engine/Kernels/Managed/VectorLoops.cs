@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using MinimaxQP.Kernels.Simd;
 using MinimaxQP.Memory;
@@ -5,12 +6,13 @@ using MinimaxQP.Memory;
 namespace MinimaxQP.Kernels.Managed;
 
 /// <summary>Loops over vectors. The first operand gives the length, and no sum depends on an address.</summary>
-internal static unsafe class VectorLoops<TLanes, TVector>
-    where TLanes : struct, ILanes<TVector>
+internal static unsafe class VectorLoops<T, TLanes, TVector>
+    where T : unmanaged, IFloatingPointIeee754<T>
+    where TLanes : struct, ILanes<T, TVector>
     where TVector : unmanaged
 {
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static double Dot(Vec x, Vec y)
+    public static T Dot(Slice<T> x, Slice<T> y)
     {
         Bounds.Check(0, x.Length, y.Length);
         TVector even = default, odd = default;
@@ -28,7 +30,7 @@ internal static unsafe class VectorLoops<TLanes, TVector>
 
     /// <summary>Σ (x·weight)².</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double WeightedSquares(Vec x, Vec weights)
+    public static T WeightedSquares(Slice<T> x, Slice<T> weights)
     {
         Bounds.Check(0, x.Length, weights.Length);
         TVector sum = default;
@@ -50,7 +52,7 @@ internal static unsafe class VectorLoops<TLanes, TVector>
 
     /// <summary>y += alpha·x.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Axpy(double alpha, Vec x, Vec y)
+    public static void Axpy(T alpha, Slice<T> x, Slice<T> y)
     {
         Bounds.Check(0, x.Length, y.Length);
         TVector scale = TLanes.Broadcast(alpha);
@@ -63,7 +65,7 @@ internal static unsafe class VectorLoops<TLanes, TVector>
 
     /// <summary>y = alpha·x.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Scale(double alpha, Vec x, Vec y)
+    public static void Scale(T alpha, Slice<T> x, Slice<T> y)
     {
         Bounds.Check(0, x.Length, y.Length);
         TVector scale = TLanes.Broadcast(alpha);
@@ -75,7 +77,7 @@ internal static unsafe class VectorLoops<TLanes, TVector>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Rotate(Vec x, Vec y, double c, double s)
+    public static void Rotate(Slice<T> x, Slice<T> y, T c, T s)
     {
         Bounds.Check(0, x.Length, y.Length);
         TVector cos = TLanes.Broadcast(c), sin = TLanes.Broadcast(s), negatedSin = TLanes.Broadcast(-s);
@@ -91,24 +93,9 @@ internal static unsafe class VectorLoops<TLanes, TVector>
             (x.Data[i], y.Data[i]) = (c * x.Data[i] + s * y.Data[i], c * y.Data[i] - s * x.Data[i]);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Swap(Vec x, Vec y)
-    {
-        int i = 0;
-        for (; i <= x.Length - TLanes.Count; i += TLanes.Count)
-        {
-            TVector first = TLanes.Load(x.Data + i);
-            TLanes.Store(TLanes.Load(y.Data + i), x.Data + i);
-            TLanes.Store(first, y.Data + i);
-        }
-
-        for (; i < x.Length; i++)
-            (x.Data[i], y.Data[i]) = (y.Data[i], x.Data[i]);
-    }
-
     /// <summary>The largest magnitude, or NaN if an entry is not finite.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static double MaxAbs(Vec x)
+    public static T MaxAbs(Slice<T> x)
     {
         TVector largest = default, poison = default;
         for (int i = 0; i < x.Length; i += TLanes.Count)
@@ -123,7 +110,7 @@ internal static unsafe class VectorLoops<TLanes, TVector>
 
     /// <summary>Adds x·y to sum, and |x|·|y|, the scale of its rounding error, to magnitude.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void MeasuredDot(Vec x, Vec y, ref double sum, ref double magnitude)
+    public static void MeasuredDot(Slice<T> x, Slice<T> y, ref T sum, ref T magnitude)
     {
         TVector total = default, size = default;
         int i = 0;
@@ -147,7 +134,7 @@ internal static unsafe class VectorLoops<TLanes, TVector>
 
     /// <summary>Adds alpha·x to sum, and |alpha·x| to magnitude.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void MeasuredAxpy(double alpha, Vec x, Vec sum, Vec magnitude)
+    public static void MeasuredAxpy(T alpha, Slice<T> x, Slice<T> sum, Slice<T> magnitude)
     {
         TVector scale = TLanes.Broadcast(alpha);
         int i = 0;
@@ -161,7 +148,7 @@ internal static unsafe class VectorLoops<TLanes, TVector>
         for (; i < x.Length; i++)
         {
             sum.Data[i] += alpha * x.Data[i];
-            magnitude.Data[i] += Math.Abs(alpha * x.Data[i]);
+            magnitude.Data[i] += T.Abs(alpha * x.Data[i]);
         }
     }
 }

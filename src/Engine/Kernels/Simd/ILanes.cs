@@ -1,7 +1,8 @@
 namespace MinimaxQP.Kernels.Simd;
 
-/// <summary>One SIMD width. Kernels are written once against it, and the JIT compiles a copy for each width.</summary>
-internal unsafe interface ILanes<TVector>
+/// <summary>One element type at one SIMD width. Kernels are written once against it, and the JIT compiles a copy for each.</summary>
+internal unsafe interface ILanes<T, TVector>
+    where T : unmanaged
     where TVector : unmanaged
 {
     static abstract int Count { get; }
@@ -9,16 +10,16 @@ internal unsafe interface ILanes<TVector>
     /// <summary>Rows of the product's register tile, which is three vectors wide: 8 given 32 registers, else 4.</summary>
     static abstract int TileRows { get; }
 
-    static abstract TVector Broadcast(double value);
+    static abstract TVector Broadcast(T value);
 
-    static abstract TVector Load(double* source);
+    static abstract TVector Load(T* source);
 
     /// <summary>Loads up to <see cref="Count"/> elements, touching no memory beyond them; the other lanes are 0.</summary>
-    static abstract TVector LoadFirst(double* source, int count);
+    static abstract TVector LoadFirst(T* source, int count);
 
-    static abstract void Store(TVector value, double* target);
+    static abstract void Store(TVector value, T* target);
 
-    static abstract void StoreFirst(TVector value, double* target, int count);
+    static abstract void StoreFirst(TVector value, T* target, int count);
 
     static abstract TVector Add(TVector a, TVector b);
 
@@ -34,13 +35,13 @@ internal unsafe interface ILanes<TVector>
     /// <summary>The larger of each pair; unspecified for NaN.</summary>
     static abstract TVector Max(TVector a, TVector b);
 
-    static abstract double Sum(TVector value);
+    static abstract T Sum(TVector value);
 
     /// <summary>Adds the sum of each vector's lanes to one of four numbers, sharing the shuffles.</summary>
-    static abstract void AddSums(TVector a, TVector b, TVector c, TVector d, double* target);
+    static abstract void AddSums(TVector a, TVector b, TVector c, TVector d, T* target);
 
-    static abstract double Largest(TVector value);
+    static abstract T Largest(TVector value);
 
     /// <summary>Transposes a square tile of side <see cref="Count"/>.</summary>
-    static abstract void Transpose(double* source, long sourceStride, double* target, long targetStride);
+    static abstract void Transpose(T* source, long sourceStride, T* target, long targetStride);
 }

@@ -1,72 +1,87 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.Arm;
 
 namespace MinimaxQP.Kernels.Simd;
 
-internal readonly unsafe struct Lanes128 : ILanes<Vector128<double>>
+internal readonly unsafe struct Lanes128<T> : ILanes<T, Vector128<T>>
+    where T : unmanaged, IFloatingPointIeee754<T>
 {
-    public static int Count => 2;
+    public static int Count => Vector128<T>.Count;
 
     public static int TileRows => AdvSimd.Arm64.IsSupported ? 8 : 4;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector128<double> Broadcast(double value) => Vector128.Create(value);
+    public static Vector128<T> Broadcast(T value) => Vector128.Create(value);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector128<double> Load(double* source) => Vector128.Load(source);
+    public static Vector128<T> Load(T* source) => Vector128.Load(source);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector128<double> LoadFirst(double* source, int count) => count > 1 ? Load(source) : Vector128.CreateScalar(count > 0 ? *source : 0);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Store(Vector128<double> value, double* target) => value.Store(target);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void StoreFirst(Vector128<double> value, double* target, int count)
+    public static Vector128<T> LoadFirst(T* source, int count)
     {
-        if (count > 1)
+        if (count >= Count)
+            return Load(source);
+        Vector128<T> value = Vector128.CreateScalar(count > 0 ? *source : T.Zero);
+        return Count == 2 || count < 2 ? value : value.WithElement(1, source[1]).WithElement(Count - 2, count > 2 ? source[2] : T.Zero);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Store(Vector128<T> value, T* target) => value.Store(target);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void StoreFirst(Vector128<T> value, T* target, int count)
+    {
+        if (count >= Count)
             value.Store(target);
-        else if (count > 0)
-            *target = value.ToScalar();
+        for (int lane = 0; lane < count && count < Count; lane++)
+            target[lane] = value[lane];
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector128<double> Add(Vector128<double> a, Vector128<double> b) => a + b;
+    public static Vector128<T> Add(Vector128<T> a, Vector128<T> b) => a + b;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector128<double> Subtract(Vector128<double> a, Vector128<double> b) => a - b;
+    public static Vector128<T> Subtract(Vector128<T> a, Vector128<T> b) => a - b;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector128<double> Multiply(Vector128<double> a, Vector128<double> b) => a * b;
+    public static Vector128<T> Multiply(Vector128<T> a, Vector128<T> b) => a * b;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector128<double> MultiplyAdd(Vector128<double> a, Vector128<double> b, Vector128<double> c) => Vector128.MultiplyAddEstimate(a, b, c);
+    public static Vector128<T> MultiplyAdd(Vector128<T> a, Vector128<T> b, Vector128<T> c) => typeof(T) == typeof(double)
+        ? Vector128.MultiplyAddEstimate(a.AsDouble(), b.AsDouble(), c.AsDouble()).As<double, T>()
+        : Vector128.MultiplyAddEstimate(a.AsSingle(), b.AsSingle(), c.AsSingle()).As<float, T>();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector128<double> Abs(Vector128<double> value) => Vector128.Abs(value);
+    public static Vector128<T> Abs(Vector128<T> value) => Vector128.Abs(value);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector128<double> Max(Vector128<double> a, Vector128<double> b) => Vector128.MaxNative(a, b);
+    public static Vector128<T> Max(Vector128<T> a, Vector128<T> b) => Vector128.MaxNative(a, b);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double Sum(Vector128<double> value) => Vector128.Sum(value);
+    public static T Sum(Vector128<T> value) => Vector128.Sum(value);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void AddSums(
-        Vector128<double> a, Vector128<double> b, Vector128<double> c, Vector128<double> d, double* target)
+    public static void AddSums(Vector128<T> a, Vector128<T> b, Vector128<T> c, Vector128<T> d, T* target)
     {
-        (Load(target) + Vector128.Create(Sum(a), Sum(b))).Store(target);
-        (Load(target + 2) + Vector128.Create(Sum(c), Sum(d))).Store(target + 2);
+        target[0] += Sum(a);
+        target[1] += Sum(b);
+        target[2] += Sum(c);
+        target[3] += Sum(d);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double Largest(Vector128<double> value) => double.MaxNative(value[0], value[1]);
+    public static T Largest(Vector128<T> value) =>
+        T.MaxNative(T.MaxNative(value[0], value[1]), T.MaxNative(value[Count - 2], value[Count - 1]));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Transpose(double* source, long sourceStride, double* target, long targetStride)
+    public static void Transpose(T* source, long sourceStride, T* target, long targetStride)
     {
-        Vector128.Create(source[0], source[sourceStride]).Store(target);
-        Vector128.Create(source[1], source[sourceStride + 1]).Store(target + targetStride);
+        for (int i = 0; i < Count; i++)
+        {
+            for (int j = 0; j < Count; j++)
+                target[j * targetStride + i] = source[i * sourceStride + j];
+        }
     }
 }

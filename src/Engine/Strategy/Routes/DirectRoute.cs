@@ -27,6 +27,9 @@ internal sealed class DirectRoute : Route
 
     public override bool ByBlocks => game.ByBlocks;
 
+    /// <summary>Those of the active sets, once a run has asked for double precision.</summary>
+    public Vec Multipliers => game.Iterate.Multipliers;
+
     public bool IsWarm => game.IsWarm;
 
     public void Forget() => game.Forget();
@@ -47,7 +50,9 @@ internal sealed class DirectRoute : Route
         evidence.Answer.Clear();
         if (!stop.IsFinal())
             stop = convergence.Run();
-        if (stop.IsFinal() || !evidence.Answer.Exists)
+        if (stop == Stop.NeedsDouble)
+            game.Current.Player.WriteMultipliers(Multipliers);
+        else if (stop.IsFinal() || !evidence.Answer.Exists)
             KeepIterate();
         return stop;
     }

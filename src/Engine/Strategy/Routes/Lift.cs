@@ -38,8 +38,7 @@ internal sealed class Lift
         }
 
         Bench lifted = bench.Derive(draft.ToProblem());
-        var factor = new SaddleFactor(bench.Dense, bench.Arena, nx, ny + nx, !draft.G12.IsEmpty);
-        return factor.Factor(draft.G11, draft.G12, draft.G22, oversight.Meter) is null ? new(lifted, stiffness, factor) : null;
+        return SaddleFactor.Of(lifted.Data, bench.Dense, bench.Arena, oversight.Meter) is { } factor ? new(lifted, stiffness, factor) : null;
     }
 
     // In units, S outweighs each row of G11, matches what y's reply adds to Γ, and is at least what moves x by its

@@ -35,11 +35,10 @@ internal sealed class ProximalRoute(Bench bench, Evidence evidence, Bench ridged
             (j < data.Nx ? ref draft.G11[j, j] : ref draft.G22[j - data.Nx, j - data.Nx]) += ridge[j];
         }
 
-        var factor = new SaddleFactor(bench.Dense, bench.Arena, data.Nx, data.Ny, !draft.G12.IsEmpty);
-        if (factor.Factor(draft.G11, draft.G12, draft.G22, oversight.Meter) is not null)
-            return null;
         Bench ridged = bench.Derive(draft.ToProblem());
-        return (own, evidence, limits) => new ProximalRoute(own, evidence, ridged, ridge, factor, limits);
+        return SaddleFactor.Of(ridged.Data, bench.Dense, bench.Arena, oversight.Meter) is { } factor
+            ? (own, evidence, limits) => new ProximalRoute(own, evidence, ridged, ridge, factor, limits)
+            : null;
     }
 
     /// <summary>Starts from the departure's point, and keeps its active constraints.</summary>

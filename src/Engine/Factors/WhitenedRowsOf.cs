@@ -1,0 +1,189 @@
+using System.Numerics;
+using MinimaxQP.Input;
+using MinimaxQP.Kernels;
+using MinimaxQP.Memory;
+using MinimaxQP.Numerics;
+
+namespace MinimaxQP.Factors;
+
+/// <summary><see cref="WhitenedRows"/> whose entries are of the given type.</summary>
+internal sealed class WhitenedRows<T> : WhitenedRows
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    private readonly ProblemData data;
+    private readonly SaddleFactor factor;
+    private readonly Dense dense;
+    private readonly Arena arena;
+    private readonly Panels<T> slots;
+
+    // In single precision: a row as doubles, and the operand and the result of a product.
+    private readonly Vec wide;
+    private readonly Slice<T> operand, result;
+
+    // For blocks: their rows side by side, their products with the slots and with each other, and their ξ as doubles.
+    private Matrix<T> rows, bySlot, corner;
+    private Matrix projected;
+    private RowCopies<T>? copies;
+
+    public WhitenedRows(ProblemData data, SaddleFactor factor, int width, int negative, Dense dense, Arena arena)
+        : base(data.ConstraintCount, width, negative, dense, arena)
+    {
+        (this.data, this.factor, this.dense, this.arena) = (data, factor, dense, arena);
+        slots = new(arena, data.ConstraintCount, width);
+        if (IsSingle)
+            (wide, operand, result) = (arena.Vector(width), arena.Take<T>(width), arena.Take<T>(width));
+    }
+
+    public override bool IsSingle => typeof(T) == typeof(float);
+
+    public override Vec Get(int constraint)
+    {
+        Whiten(constraint);
+        return Widened(slots.Row(SlotOf(constraint)));
+    }
+
+    public override void Whiten(int constraint)
+    {
+        if (Has(constraint))
+            return;
+        Vec row = IsSingle ? wide : Elements.AsDoubles(slots.Row(Count));
+        data.CopyRow(constraint, row);
+        factor.Whiten(row);
+        if (IsSingle)
+            Elements.Narrow(1, row, default, slots.Row(Count));
+        (double positive, double negative) = Squares(row);
+        Register(constraint, positive, negative);
+    }
+
+    public override void Multiply(Vec vector, Vec products)
+    {
+        Slice<T> x = Operand(vector, out double size), y = IsSingle ? result.First(products.Length) : Elements.As<T>(products);
+        y.Clear();
+        for (int start = 0, run; start < y.Length; start += run)
+            dense.Multiply(1, slots.Rows(start, run = Panels.Run(start, y.Length)).ColumnRange(0, x.Length), x, y.From(start));
+        if (IsSingle)
+            Elements.Widen(size, y, products);
+    }
+
+    public override void AddRows(Vec weights, Vec sum, int firstColumn)
+    {
+        Slice<T> x = Operand(weights, out double size), y = IsSingle ? result.First(sum.Length) : Elements.As<T>(sum);
+        if (IsSingle)
+            y.Clear();
+        for (int start = 0, run; start < x.Length; start += run)
+        {
+            Matrix<T> panel = slots.Rows(start, run = Panels.Run(start, x.Length));
+            dense.MultiplyTransposed(1, panel.ColumnRange(firstColumn, y.Length), x.From(start), y);
+        }
+
+        if (IsSingle)
+            Elements.Widen(size, y, sum, adds: true);
+    }
+
+    public override void FormQ(Slice<int> block, Slice<int> activeSlots, Face? face, in Matrix withActive, in Matrix withEachOther)
+    {
+        (int k, int q, int positive) = (block.Length, activeSlots.Length, Width - Negative);
+        if (copies is null)
+            AllocateBlocks();
+        WhitenAll(block);
+        Matrix<T> xPart = rows.Block(0, 0, k, Negative), yPart = rows.Block(0, Negative, k, positive);
+        if (face is not null)
+            Project(face, xPart);
+
+        Matrix<T> left = bySlot.Block(0, 0, k, q), square = corner.Block(0, 0, k, k);
+        left.Clear();
+        for (int start = 0, run; start < q; start += run)
+        {
+            Matrix<T> active = slots.Rows(start, run = Panels.Run(start, q));
+            dense.Gemm(1, yPart, active.ColumnRange(Negative, positive), transposeB: true, left.ColumnRange(start, run));
+            dense.Gemm(-1, xPart, active.ColumnRange(0, Negative), transposeB: true, left.ColumnRange(start, run));
+        }
+
+        square.Clear();
+        dense.Syrk(1, yPart, square);
+        dense.Syrk(-1, xPart, square);
+        var parts = new Cut(k, dense.PassSharers(4L * k * q), 1);
+        dense.Run(new Reordering(left, activeSlots, withActive, parts), parts.Count);
+        for (int i = 0; i < k; i++)
+            Elements.Widen(1, square.Row(i).First(i + 1), withEachOther.Row(i));
+    }
+
+    protected override void Swap(int slot, int other) => Elementwise.Swap(slots.Row(slot), slots.Row(other));
+
+    private Vec Widened(Slice<T> row)
+    {
+        if (!IsSingle)
+            return Elements.AsDoubles(row);
+        Elements.Widen(1, row, wide);
+        return wide;
+    }
+
+    private Slice<T> Operand(Vec vector, out double size)
+    {
+        size = 1;
+        if (!IsSingle)
+            return Elements.As<T>(vector);
+        size = Math.Max(Tolerances.SmallestNormal, dense.MaxAbs(vector));
+        Elements.Narrow(1 / size, vector, default, operand);
+        return operand.First(vector.Length);
+    }
+
+    private void AllocateBlocks()
+    {
+        int mostActive = Width - Negative, height = Math.Min(Panels.Height, mostActive);
+        (rows, bySlot, corner) = (arena.Matrix<T>(height, Width), arena.Matrix<T>(height, mostActive), arena.Matrix<T>(height, height));
+        copies = new RowCopies<T>(dense, arena, 2 * height);
+    }
+
+    private void WhitenAll(Slice<int> block)
+    {
+        copies!.Clear();
+        int fresh = 0;
+        for (; fresh < block.Length && !Has(block[fresh]); fresh++)
+            data.QueueRow(block[fresh], factor.Scales, rows.Row(fresh), copies);
+        copies.Run();
+        factor.WhitenRows(rows.RowRange(0, fresh));
+        for (int i = 0; i < block.Length; i++)
+        {
+            if (i < fresh)
+                copies.Add(rows.Row(i), slots.Row(Count + i));
+            else
+                copies.Add(slots.Row(SlotOf(block[i])), rows.Row(i));
+        }
+
+        copies.Run();
+        for (int i = 0; i < fresh; i++)
+            Register(block[i], Elementwise.Squares(rows.Row(i).From(Negative)), Elementwise.Squares(rows.Row(i).First(Negative)));
+    }
+
+    private void Project(Face face, in Matrix<T> xPart)
+    {
+        if (!IsSingle)
+        {
+            face.ProjectRows(Elements.As<T, double>(xPart));
+            return;
+        }
+
+        if (projected.IsEmpty)
+            projected = arena.Matrix(rows.Rows, Negative);
+        for (int i = 0; i < xPart.Rows; i++)
+            Elements.Widen(1, xPart.Row(i), projected.Row(i));
+        face.ProjectRows(projected.RowRange(0, xPart.Rows));
+        dense.Copy(1, projected.RowRange(0, xPart.Rows), xPart);
+    }
+
+    private readonly struct Reordering(Matrix<T> source, Slice<int> order, Matrix target, Cut rows) : IJob
+    {
+        public void Run(SerialKernels kernels, int part)
+        {
+            ReadOnlySpan<int> slots = order.Span;
+            for (int i = rows[part].Start; i < rows[part].Start + rows[part].Length; i++)
+            {
+                ReadOnlySpan<T> entries = source.Row(i).Span;
+                Span<double> ordered = target.Row(i).Span;
+                for (int j = 0; j < slots.Length; j++)
+                    ordered[j] = double.CreateTruncating(entries[slots[j]]);
+            }
+        }
+    }
+}
