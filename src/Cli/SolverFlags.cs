@@ -9,6 +9,8 @@ internal sealed class SolverFlags
 {
     private readonly Option<SolveMethod> method = Choice<SolveMethod>("--method", "How rows enter the active set.");
     private readonly Option<Backend> backend = Choice<Backend>("--backend", "The library that does the arithmetic.");
+    private readonly Option<Precision> precision =
+        Choice("--precision", "Double keeps single precision out of the factors.", Precision.Auto, Precision.Double);
     private readonly Option<int?> threads = new("--threads") { Description = "The most threads to use. Default: one for each processor.", HelpName = "N" };
     private readonly Option<double?> tolerance = Tolerance();
     private readonly Option<double?> timeLimit = Number("--time-limit", "SECONDS", "Stop a solve after this long.");
@@ -18,17 +20,18 @@ internal sealed class SolverFlags
 
     public SolverFlags(Command command)
     {
-        foreach (Option option in new Option[] { method, backend, threads, tolerance, timeLimit, maxSteps, memoryLimit, certify })
+        foreach (Option option in new Option[] { method, backend, precision, threads, tolerance, timeLimit, maxSteps, memoryLimit, certify })
             command.Add(option);
     }
 
     public static Option<double?> Tolerance() =>
         Number("--tolerance", "T", "The largest relative residual of an optimal answer. Default: 1e-9.");
 
-    public static Option<T> Choice<T>(string name, string description)
+    public static Option<T> Choice<T>(string name, string description, params T[] only)
         where T : struct, Enum
     {
-        Dictionary<string, T> choices = Enum.GetValues<T>().ToDictionary(JsonText.Name, StringComparer.OrdinalIgnoreCase);
+        Dictionary<string, T> choices = (only.Length > 0 ? only : Enum.GetValues<T>())
+            .ToDictionary(JsonText.Name, StringComparer.OrdinalIgnoreCase);
         return new(name)
         {
             Description = description,
@@ -61,6 +64,7 @@ internal sealed class SolverFlags
         {
             Method = parsed.GetValue(method),
             Backend = parsed.GetValue(backend),
+            Precision = parsed.GetValue(precision),
             Threads = parsed.GetValue(threads),
             MaxSteps = parsed.GetValue(maxSteps),
             Certify = parsed.GetValue(certify),

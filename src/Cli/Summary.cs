@@ -26,7 +26,9 @@ internal static class Summary
         }
 
         SolveStats stats = result.Stats;
-        Line("solve", $"{stats.Seconds:G3} s; adds {stats.Adds}, drops {stats.Drops}; {JsonText.Name(stats.Method)}, {JsonText.Name(stats.Backend)}, threads {stats.Threads}");
+        string precision = stats.Precision == Precision.Mixed ? ", mixed precision" : "";
+        Line("solve", $"{stats.Seconds:G3} s; adds {stats.Adds}, drops {stats.Drops}; {JsonText.Name(stats.Method)}, "
+            + $"{JsonText.Name(stats.Backend)}, threads {stats.Threads}{precision}");
     }
 
     private static string Start(double[] values) =>

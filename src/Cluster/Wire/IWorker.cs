@@ -32,9 +32,20 @@ internal interface IWorker : IGrainService
 internal sealed record WorkerInfo(int Threads, long Memory);
 
 [GenerateSerializer, Immutable, Alias("minimaxqp.settings")]
-internal sealed record Settings(int Method, int Backend, int? Threads, double Tolerance, TimeSpan? TimeLimit, int? MaxSteps, long? MemoryLimit, bool Certify)
+internal sealed record Settings(
+    int Method,
+    int Backend,
+    int? Threads,
+    double Tolerance,
+    TimeSpan? TimeLimit,
+    int? MaxSteps,
+    long? MemoryLimit,
+    bool Certify,
+    int Precision)
 {
-    public static Settings Of(SolverOptions o) => new((int)o.Method, (int)o.Backend, o.Threads, o.Tolerance, o.TimeLimit, o.MaxSteps, o.MemoryLimit, o.Certify);
+    public static Settings Of(SolverOptions o) => new(
+        (int)o.Method, (int)o.Backend, o.Threads, o.Tolerance, o.TimeLimit, o.MaxSteps, o.MemoryLimit, o.Certify,
+        (int)o.Precision);
 
     public SolverOptions Within(int threads, long memory) => new()
     {
@@ -46,6 +57,7 @@ internal sealed record Settings(int Method, int Backend, int? Threads, double To
         MaxSteps = MaxSteps,
         MemoryLimit = Math.Min(MemoryLimit ?? memory, memory),
         Certify = Certify,
+        Precision = (Precision)Precision,
     };
 }
 

@@ -21,7 +21,7 @@ internal sealed record Reply(ResultFields? Result, string? FaultKind, string? Fa
             r.Descent?.X,
             Parts(r.Descent?.Multipliers),
             r.Stats.Seconds,
-            [r.Stats.Adds, r.Stats.Drops, (int)r.Stats.Method, (int)r.Stats.Backend, r.Stats.Threads],
+            [r.Stats.Adds, r.Stats.Drops, (int)r.Stats.Method, (int)r.Stats.Backend, r.Stats.Threads, (int)r.Stats.Precision],
             r.Ascent?.Y,
             Parts(r.Ascent?.Weights)),
         null,
@@ -51,7 +51,11 @@ internal sealed record Reply(ResultFields? Result, string? FaultKind, string? Fa
             Conflict = Values(r.Conflict),
             Descent = r.DescentX is null ? null : new() { X = r.DescentX, Multipliers = Values(r.DescentMultipliers)! },
             Ascent = r.AscentY is null ? null : new() { Y = r.AscentY, Weights = Values(r.AscentWeights)! },
-            Stats = new(r.Seconds, r.Counts[0], r.Counts[1], (SolveMethod)r.Counts[2], (Backend)r.Counts[3], r.Counts[4]),
+            Stats = new(r.Seconds, r.Counts[0], r.Counts[1], (SolveMethod)r.Counts[2], (Backend)r.Counts[3], r.Counts[4])
+            {
+                // A worker of release 1 sends only the first five.
+                Precision = (Precision)r.Counts.ElementAtOrDefault(5),
+            },
         };
     }
 

@@ -43,7 +43,10 @@ internal static class JsonResultReader
         Required(stats, "drops").GetInt32(),
         Name<SolveMethod>(Required(stats, "method")),
         Name<Backend>(Required(stats, "backend")),
-        Required(stats, "threads").GetInt32());
+        Required(stats, "threads").GetInt32())
+    {
+        Precision = Optional(stats, "precision") is { } precision ? Name<Precision>(precision) : Precision.Auto,
+    };
 
     private static ConstraintValues Values(JsonElement parts) => new() { Rows = List(parts, "rows"), X = List(parts, "x"), Y = List(parts, "y") };
 

@@ -72,6 +72,8 @@ internal static class JsonResultWriter
         writer.WriteString("method", JsonText.Name(stats.Method));
         writer.WriteString("backend", JsonText.Name(stats.Backend));
         writer.WriteNumber("threads", stats.Threads);
+        if (stats.Precision != Precision.Auto)
+            writer.WriteString("precision", JsonText.Name(stats.Precision));
         writer.WriteEndObject();
     }
 }
