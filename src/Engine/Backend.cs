@@ -7,7 +7,7 @@ namespace MinimaxQP;
 /// <summary>The library that does the dense arithmetic.</summary>
 public enum Backend
 {
-    /// <summary>The first that is usable of MKL, OpenBLAS and Managed; always Managed for a small problem.</summary>
+    /// <summary>The fastest for the kind of processor, of those installed; always Managed for a small problem.</summary>
     Auto,
 
     /// <summary>Intel MKL.</summary>
@@ -52,12 +52,10 @@ public sealed class BackendInfo
         if (library is null)
             return new(backend, false, false, reason!);
         string missing = library.MissingRoutines.Any() ? $"; managed code stands in for {string.Join(", ", library.MissingRoutines)}" : "";
-        string passedOver = backend != chosen && library is OpenBlasLibrary { MisjudgesProcessor: true }
-            ? "; passed over because its kernels are narrower than this processor's vectors (see OPENBLAS_CORETYPE)"
-            : PassedOver(backend, chosen);
+        string passedOver = PassedOver(backend, chosen, KernelChoice.Drawback(library));
         return new(backend, true, backend == chosen, $"{library.Version}, from {library.Path}{missing}{passedOver}");
     }
 
-    private static string PassedOver(Backend backend, Backend chosen) =>
-        backend == chosen ? "" : $"; passed over because {chosen} {(BlasLocator.Named is null ? "comes first" : "is named by MINIMAXQP_BLAS")}";
+    private static string PassedOver(Backend backend, Backend chosen, string? drawback = null) =>
+        backend == chosen ? "" : $"; passed over because {drawback ?? $"{chosen} suits this processor better"}";
 }

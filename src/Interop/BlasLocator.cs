@@ -15,9 +15,6 @@ internal static class BlasLocator
     private static readonly Lazy<BlasSearch> MklSearch = new(() => Find<MklLibrary>(MklNames(), MklFolders()));
     private static readonly Lazy<BlasSearch> OpenBlasSearch = new(() => Find<OpenBlasLibrary>(OpenBlasNames(), OpenBlasFolders()));
 
-    /// <summary>The library that MINIMAXQP_BLAS names, if it loads.</summary>
-    public static BlasLibrary? Named => NamedSearch.Value?.Library;
-
     public static BlasSearch Mkl => MklSearch.Value;
 
     public static BlasSearch OpenBlas => OpenBlasSearch.Value;
@@ -82,10 +79,11 @@ internal static class BlasLocator
         : OperatingSystem.IsMacOS() ? ["libmkl_rt.2.dylib", "libmkl_rt.dylib"]
         : ["libmkl_rt.so.3", "libmkl_rt.so.2", "libmkl_rt.so.1", "libmkl_rt.so"];
 
+    // Fedora's plain name is its sequential build, so its threaded ones come first.
     private static string[] OpenBlasNames() =>
         OperatingSystem.IsWindows() ? ["libopenblas.dll", "openblas.dll"]
         : OperatingSystem.IsMacOS() ? ["libopenblas.0.dylib", "libopenblas.dylib"]
-        : ["libopenblas.so.0", "libopenblas.so"];
+        : ["libopenblasp.so.0", "libopenblaso.so.0", "libopenblas.so.0", "libopenblas.so"];
 
     private static string[] MklFolders() => Environment.GetEnvironmentVariable("MKLROOT") is { Length: > 0 } root
         ? [AppContext.BaseDirectory, Path.Combine(root, "lib"), Path.Combine(root, "lib", "intel64"), Path.Combine(root, "bin"), Path.Combine(root, "redist", "intel64")]

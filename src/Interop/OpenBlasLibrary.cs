@@ -39,6 +39,9 @@ internal sealed unsafe class OpenBlasLibrary(nint handle, string path) : BlasLib
     public bool MisjudgesProcessor =>
         Avx2.IsSupported && Version.Split(' ').Intersect(Avx512F.IsSupported ? KernelsWithoutAvx512 : KernelsWithoutAvx, StringComparer.OrdinalIgnoreCase).Any();
 
+    /// <summary>Such a build takes one caller at a time, which idles every other thread of a solve.</summary>
+    public bool IsSequential => threading == Sequential;
+
     public static bool Recognises(nint library) =>
         Export(library, "openblas_get_config") != 0 && Export(library, "openblas_set_num_threads") != 0 && Export(library, "openblas_get_num_threads") != 0;
 
