@@ -73,7 +73,7 @@ internal sealed class Constraints(Role role, ProblemData data, Iterate iterate, 
     public Slice<int> FindViolated(ActiveSet active)
     {
         int found = 0;
-        foreach (int constraint in violated.First(Elementwise.ListOutside(iterate.Activity, data.Lower, data.Upper, violated)).Span)
+        foreach (int constraint in violated.First(ListOutside()).Span)
         {
             // The allowance is infinite for another player's constraint.
             double violation = Violation(constraint);
@@ -122,4 +122,24 @@ internal sealed class Constraints(Role role, ProblemData data, Iterate iterate, 
 
     /// <summary>Records the most that the check will accept.</summary>
     public void Insist(int constraint, double allowance) => ceiling[constraint] = allowance;
+
+    private int ListOutside()
+    {
+        if (iterate.Listed.Length == 0)
+            return Elementwise.ListOutside(iterate.Activity, data.Lower, data.Upper, violated);
+        int found = 0;
+        foreach (int row in iterate.Listed.Span)
+        {
+            if (Violation(row) > 0)
+                violated[found++] = row;
+        }
+
+        for (int bound = data.M; bound < data.ConstraintCount; bound++)
+        {
+            if (Violation(bound) > 0)
+                violated[found++] = bound;
+        }
+
+        return found;
+    }
 }

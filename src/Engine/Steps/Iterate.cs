@@ -28,7 +28,8 @@ internal sealed class Iterate
     private readonly Dense dense;
     private readonly Vec pending, terms;
     private readonly double travelRounding;
-    private Vec remainders;
+    private Vec remainders, listedProducts;
+    private Matrix listedRows;
     private bool moved, rowsStale;
 
     public Iterate(ProblemData data, Units units, SaddleFactor factor, Dense dense, Arena arena)
@@ -48,6 +49,9 @@ internal sealed class Iterate
 
     /// <summary>Set while only x is being sought, so that y and the maximiser's rows are not kept up.</summary>
     public bool XOnly { get; set; }
+
+    /// <summary>The only rows whose activities are kept up; empty if all are.</summary>
+    public Slice<int> Listed { get; private set; }
 
     /// <summary>The whitened step not yet in <see cref="Z"/>; empty if there is none.</summary>
     public Vec Pending => moved ? pending : default;
@@ -90,7 +94,7 @@ internal sealed class Iterate
         Activity.Clear();
         pending.Clear();
         terms.Clear();
-        Typical = 0;
+        (Typical, Listed) = (0, default);
         (moved, rowsStale, XOnly, Travel, remainders) = (false, false, false, 0, default);
         Version++;
     }
@@ -107,8 +111,14 @@ internal sealed class Iterate
     public void AbandonStep()
     {
         pending.Clear();
-        (moved, rowsStale) = (false, true);
+        (moved, rowsStale, Listed) = (false, true, default);
     }
+
+    /// <summary>Keeps up only the given rows from now on, from copies of them.</summary>
+    public void Focus(Slice<int> rows, in Matrix copies, Vec products) =>
+        (Listed, listedRows, listedProducts) = (rows, copies, products);
+
+    public void Unfocus(bool hasMoved) => (Listed, rowsStale) = (default, rowsStale || hasMoved);
 
     public void Set(int variable, double value)
     {
@@ -143,7 +153,14 @@ internal sealed class Iterate
         UpdatePoint();
         if (!rowsStale)
             return;
-        if (XOnly)
+        if (Listed.Length > 0)
+        {
+            listedProducts.Clear();
+            dense.Multiply(1, listedRows, Z, listedProducts);
+            for (int i = 0; i < Listed.Length; i++)
+                Activity[Listed[i]] = listedProducts[i];
+        }
+        else if (XOnly)
         {
             MultiplyMinimiserRows(Z, Activity);
         }

@@ -58,8 +58,30 @@ internal sealed class Moves
 
         public Block Block => field ??= NewBlock();
 
+        private Shortlist Shortlist => field ??= new Shortlist(player, moves.data, moves.Iterate, moves.arena);
+
         /// <summary>Moves until none of the constraints is violated, by blocks as far as they go.</summary>
         public Stop Solve(bool byBlocks)
+        {
+            Iterate iterate = moves.Iterate;
+            while (Shortlist.Suits(moves.data) && !moves.oversight.Options.FollowsSteps)
+            {
+                iterate.Update();
+                if (player.Constraints.FindViolated(Active).Length == 0 || !Shortlist.TryFocus())
+                    break;
+                (int steps, int version) = (moves.Steps.Total, iterate.Version);
+                Stop stop = SolveListed(byBlocks);
+                iterate.Unfocus(hasMoved: version != iterate.Version);
+                if (stop != Stop.Done)
+                    return stop;
+                if (steps == moves.Steps.Total)
+                    break;
+            }
+
+            return SolveListed(byBlocks);
+        }
+
+        private Stop SolveListed(bool byBlocks)
         {
             Stop stop = byBlocks || player.Rows.IsSingle ? Block.Run() : Stop.Stuck;
             return stop != Stop.Stuck ? stop : player.Rows.IsSingle ? Stop.NeedsDouble : Stepwise.Run();
