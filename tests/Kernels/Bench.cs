@@ -16,7 +16,7 @@ internal sealed class Bench : IDisposable
 
     /// <summary>A native back end is made to take even the smallest calls.</summary>
     public static SerialKernels Kernels(string name) =>
-        int.TryParse(name, out int bits) ? new ManagedKernels(bits) : new NativeKernels(Needs.Library(Enum.Parse<Backend>(name)), smallestCall: 1);
+        int.TryParse(name, out int bits) ? new ManagedKernels(bits) : new NativeKernels(Needs.Library(Enum.Parse<Backend>(name)), takesEveryCall: true);
 
     public static double[][] Copy(Matrix matrix) => Plain.Table(matrix.Rows, matrix.Columns, (i, j) => matrix[i, j]);
 

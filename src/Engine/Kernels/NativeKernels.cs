@@ -5,9 +5,9 @@ using MinimaxQP.Memory;
 
 namespace MinimaxQP.Kernels;
 
-/// <summary>MKL or OpenBLAS.</summary>
-internal sealed class NativeKernels(BlasLibrary library, long smallestCall = 8192)
-    : SerialKernels(new NativeRoutines<double>(library, library.Doubles, smallestCall))
+/// <summary>MKL or OpenBLAS. Tests make the library take every call, however small.</summary>
+internal sealed class NativeKernels(BlasLibrary library, bool takesEveryCall = false)
+    : SerialKernels(new NativeRoutines<double>(library, library.Doubles, takesEveryCall))
 {
     public override Backend Backend => library is MklLibrary ? Backend.Mkl : Backend.OpenBlas;
 
@@ -15,21 +15,26 @@ internal sealed class NativeKernels(BlasLibrary library, long smallestCall = 819
 
     public override void Release() => library.Release();
 
-    protected override Routines<float> MakeSingles() => new NativeRoutines<float>(library, library.Singles, smallestCall);
+    protected override Routines<float> MakeSingles() => new NativeRoutines<float>(library, library.Singles, takesEveryCall);
 }
 
 /// <summary>
 /// A routine that the library lacks, or a call too small to repay the transition, runs managed. Fortran sees each
 /// row-major view transposed, so operands swap and a lower triangle is an upper one.
 /// </summary>
-internal sealed unsafe class NativeRoutines<T>(BlasLibrary library, BlasRoutines blas, long smallestCall) : Routines<T>
+internal sealed unsafe class NativeRoutines<T>(BlasLibrary library, BlasRoutines blas, bool takesEveryCall) : Routines<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
+    private const int SmallestCall = 8192;
+
+    // A library packs both operands of a product, which only a square enough one repays.
+    private const int ThinnestProduct = 128;
+
     private readonly Routines<T> managed = ManagedKernels.Widest.Of<T>();
 
     public override void Gemm(T alpha, in Matrix<T> a, in Matrix<T> b, bool transposeB, in Matrix<T> c)
     {
-        if (!Pays(blas.Gemm, c.Size * a.Columns))
+        if (!Pays(blas.Gemm, c.Size * a.Columns, Math.Min(c.Rows, c.Columns)))
         {
             managed.Gemm(alpha, a, b, transposeB, c);
             return;
@@ -44,7 +49,7 @@ internal sealed unsafe class NativeRoutines<T>(BlasLibrary library, BlasRoutines
 
     public override void Syrk(T alpha, in Matrix<T> a, in Matrix<T> c)
     {
-        if (!Pays(blas.Syrk, c.Size * a.Columns))
+        if (!Pays(blas.Syrk, c.Size * a.Columns, c.Rows))
         {
             managed.Syrk(alpha, a, c);
             return;
@@ -128,5 +133,7 @@ internal sealed unsafe class NativeRoutines<T>(BlasLibrary library, BlasRoutines
 
     private static byte Op(bool transpose) => (byte)(transpose ? 'T' : 'N');
 
-    private bool Pays(void* routine, long work) => routine != null && work >= smallestCall;
+    // With wide vectors, managed code is the faster at all but large products.
+    private bool Pays(void* routine, long work, int productWidth = 0) => routine != null
+        && (takesEveryCall || (work >= SmallestCall && (productWidth >= ThinnestProduct || ManagedKernels.WidestBits < 256)));
 }

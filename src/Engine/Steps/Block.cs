@@ -23,7 +23,8 @@ internal sealed class Block(
 
     public Stop Run()
     {
-        (share, cleanRounds) = (UsualShare, 0);
+        // Near an earlier answer, few of the violated rows turn out wrong.
+        (share, cleanRounds) = (player.Active.Count > 0 ? 2 * UsualShare : UsualShare, 0);
         border.ForgetRefusals();
         for (double fall = 0; ; fall += settling.Fall)
         {

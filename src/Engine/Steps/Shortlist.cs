@@ -10,7 +10,7 @@ namespace MinimaxQP.Steps;
 /// </summary>
 internal sealed class Shortlist(Player player, ProblemData data, Iterate iterate, Arena arena)
 {
-    private const int RowsPerVariable = 8, FewestRows = 256, LeastSaving = 8;
+    private const int RowsPerVariable = 8, FewestRows = 256, LeastSaving = 8, UsualSaving = 32;
 
     private readonly Slice<int> rows = arena.Take<int>(Capacity(data));
     private readonly Vec distances = arena.Vector(Capacity(data)), products = arena.Vector(Capacity(data));
@@ -32,7 +32,8 @@ internal sealed class Shortlist(Player player, ProblemData data, Iterate iterate
         return true;
     }
 
-    private static int Capacity(ProblemData data) => Math.Max(FewestRows, RowsPerVariable * data.N);
+    private static int Capacity(ProblemData data) =>
+        Math.Max(FewestRows, Math.Max(RowsPerVariable * data.N, data.M / UsualSaving));
 
     // The active rows, and the minimiser's, which must stop every step that meets them.
     private int ListRequired()
