@@ -90,6 +90,19 @@ public sealed class ReusableSolver : IDisposable
         Suggest(result.Multipliers.Y, data.M + data.Nx, data.Ny);
     }
 
+    /// <summary>
+    /// Starts the next solve at a point, which need not be feasible. In a problem that is not convex, the solve descends
+    /// from the nearest allowed x and the best reply to it. An empty y is zeros.
+    /// </summary>
+    public void StartAt(double[] x, double[]? y = null)
+    {
+        ArgumentNullException.ThrowIfNull(x);
+        using var turn = new Turn(this);
+        double[] point = pipeline.Data.Point(x, y ?? []);
+        pipeline.Forget();
+        pipeline.StartPoint = point;
+    }
+
     /// <summary>Solves the problem as it now stands.</summary>
     /// <inheritdoc cref="Solver.Solve" path="/exception"/>
     public SolveResult Solve(CancellationToken cancellationToken = default)

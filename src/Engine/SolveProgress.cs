@@ -17,6 +17,9 @@ public enum SolvePhase
 
     /// <summary>Testing whether the answer is global, or an unbounded problem is also infeasible.</summary>
     Certifying,
+
+    /// <summary>Descending from further starts.</summary>
+    Searching,
 }
 
 /// <summary>Where a solve has got to.</summary>

@@ -141,4 +141,10 @@ public readonly record struct SolveStats(double Seconds, int Adds, int Drops, So
 {
     /// <summary>Double or Mixed; Auto in a result that was stored without it.</summary>
     public Precision Precision { get; init; }
+
+    /// <summary>How many descents a search made; 0 without a search.</summary>
+    public int Starts { get; init; }
+
+    /// <summary>How many of them reached the result's value.</summary>
+    public int StartsAtBest { get; init; }
 }

@@ -67,6 +67,18 @@ public sealed record SolverOptions
     /// <summary>Whether to test the problem for convexity, which proves an optimal answer global.</summary>
     public bool Certify { get; init; }
 
+    /// <summary>
+    /// Whether to descend from many starts, and return the lowest point or a proof that there is none. A problem that
+    /// is proved convex is solved once.
+    /// </summary>
+    public bool Search { get; init; }
+
+    /// <summary>How many descents a search makes; by default 4 for each entry of x, from 160 to 512.</summary>
+    public int? Starts { get; init; }
+
+    /// <summary>The seed of a search's starts. The same seed gives the same answer on any number of threads.</summary>
+    public int Seed { get; init; }
+
     /// <summary>Told of each phase, and about ten times a second within one, on the solving thread.</summary>
     public IProgress<SolveProgress>? Progress { get; init; }
 
@@ -97,6 +109,8 @@ public sealed record SolverOptions
             : Backend is < Backend.Auto or > Backend.Managed ? $"{Backend} is not a back end."
             : Precision is not (Precision.Auto or Precision.Double) ? "The precision must be auto or double."
             : Method == SolveMethod.Block && FollowsSteps ? "Only the stepwise method has steps to trace or choose."
+            : Starts < 1 ? "The number of starts must be at least 1."
+            : Search && FollowsSteps ? "A search has no single course of steps to trace or choose."
             : null;
         if (fault is not null)
             throw new ArgumentException(fault);

@@ -86,9 +86,10 @@ internal sealed class SaddleFactor<T>(int nx, int ny, Dense dense, Arena arena, 
 
     public override void Reply(Vec point)
     {
-        Vec scaled = diagonal;
-        for (int j = 0; j < scaled.Length; j++)
-            scaled[j] = point[j] * (units is null ? 1 : j < nx ? units.Reciprocals[j] : units.OfVariables[j]);
+        // In double precision no scratch is used, since the descents of a search share the factor.
+        Vec scaled = units is null ? point : diagonal;
+        for (int j = 0; j < scaled.Length && units is not null; j++)
+            scaled[j] = point[j] * (j < nx ? units.Reciprocals[j] : units.OfVariables[j]);
         Slice<T> own = Enter(scaled, default, out double size);
         l.Solve(own.From(nx));
         UnwhitenY(own);

@@ -205,16 +205,20 @@ internal sealed class ProblemData : IDisposable
     /// <summary>Units that weigh the rows as much as the curvature, for routes that do not rely on the curvature.</summary>
     public Units Equilibrated(Dense dense)
     {
-        equilibration ??= new Equilibration(Blocks, Size, dense, arena);
-        equilibrated ??= new Units(Size, arena);
-        if (!isBalanced)
+        // The descents of a search share a problem.
+        lock (Units)
         {
-            equilibration.Balance(C, Lower, Upper, equilibrated.OfVariables);
-            equilibrated.Complete(Blocks, dense);
-        }
+            equilibration ??= new Equilibration(Blocks, Size, dense, arena);
+            equilibrated ??= new Units(Size, arena);
+            if (!isBalanced)
+            {
+                equilibration.Balance(C, Lower, Upper, equilibrated.OfVariables);
+                equilibrated.Complete(Blocks, dense);
+            }
 
-        isBalanced = true;
-        return equilibrated;
+            isBalanced = true;
+            return equilibrated;
+        }
     }
 
     /// <summary>Without curvature, the units depend on the vectors too, and must follow a change in them.</summary>
@@ -254,6 +258,16 @@ internal sealed class ProblemData : IDisposable
 
     public void SetYBounds(ReadOnlySpan<double> lower, ReadOnlySpan<double> upper) =>
         SetSides(M + Nx, Ny, "yLower", lower, "yUpper", upper);
+
+    /// <summary>Checks a caller's point, and joins its parts.</summary>
+    public double[] Point(ReadOnlySpan<double> x, ReadOnlySpan<double> y)
+    {
+        CheckLength("The start's x", x, Nx);
+        CheckLength("The start's y", y, Ny);
+        Entries.CheckFinite("The start's x", x);
+        Entries.CheckFinite("The start's y", y);
+        return [.. x.IsEmpty ? new double[Nx] : x, .. y.IsEmpty ? new double[Ny] : y];
+    }
 
     public void Dispose()
     {

@@ -20,7 +20,7 @@ internal sealed class ProgressMeter(IProgress<SolveProgress> listener)
     public void Report(SolvePhase current, double fraction, double worstViolation = 0, int power = 1)
     {
         // Certifying iterates and factors too, but stays one phase to the caller.
-        if (phase == SolvePhase.Certifying)
+        if (phase == SolvePhase.Certifying && current != SolvePhase.Searching)
             current = SolvePhase.Certifying;
         if (phase == current && Stopwatch.GetElapsedTime(reportedAt).TotalSeconds < 0.1)
             return;

@@ -37,6 +37,22 @@ internal sealed class Certificate(ProblemData data, Dense dense, Arena arena)
 
     private DescentCheck Descent => field ??= new DescentCheck(data, dense, arena);
 
+    /// <summary>A row of zeros belongs to neither player. Its side is often a computed 0, so rounding is forgiven.</summary>
+    public bool TryEmptyRow(double tolerance)
+    {
+        double forgiven = Tolerances.ComputedZero * Math.Min(1, tolerance / SolverOptions.DefaultTolerance);
+        for (int row = 0; row < data.M; row++)
+        {
+            if (!data.IsEmptyRow(row) || data.Violation(row, 0) <= forgiven)
+                continue;
+            Weights.Clear();
+            Weights[row] = data.NearerSide(row, 0);
+            return TryConflict();
+        }
+
+        return false;
+    }
+
     /// <summary>Whether <see cref="Weights"/> are a conflict.</summary>
     public bool TryConflict() =>
         Columns.Judge(Weights) is null;

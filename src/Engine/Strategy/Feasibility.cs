@@ -49,17 +49,12 @@ internal static class Feasibility
             return false;
         using var arena = new Arena(bench.Arena);
         Bench own = bench.Share(bench.Dense, arena);
-        if (new Projection(own).Of(near.Span) is not { } allowed)
+        if (Projection.Nearest(own, near.Span) is not { } allowed)
             return false;
         Vec x = arena.Vector(data.Nx);
         allowed.CopyTo(x.Span);
         Bench reply = own.Derive(Replies.Draft(own, x).ToProblem());
         var conflict = new Certificate(reply.Data, bench.Dense, arena);
-        if (!FindsConflict(reply, conflict, oversight))
-            return false;
-        certificate.U.Clear();
-        certificate.StartDescentAt(x, certificate.U);
-        Replies.Spread(conflict.Weights, data, certificate.Weights);
-        return certificate.TryNoReply();
+        return FindsConflict(reply, conflict, oversight) && Replies.TryNone(data, x, conflict, certificate);
     }
 }

@@ -6,6 +6,7 @@ using MinimaxQP.Kernels;
 using MinimaxQP.Monitoring;
 using MinimaxQP.Numerics;
 using MinimaxQP.Steps;
+using MinimaxQP.Strategy.Searching;
 
 namespace MinimaxQP.Strategy;
 
@@ -18,6 +19,8 @@ internal sealed class Pipeline : IDisposable
     private readonly Evidence evidence;
     private readonly Planner planner;
     private bool validated;
+    private string? curvatureNote;
+    private Exploration? exploration;
 
     public Pipeline(Problem problem, SolverOptions? options)
     {
@@ -44,6 +47,9 @@ internal sealed class Pipeline : IDisposable
     /// <summary>The constraints that the next solve starts with.</summary>
     public Suggestions Start { get; }
 
+    /// <summary>The point z that the next solve starts from, if the caller gave one.</summary>
+    public double[]? StartPoint { get; set; }
+
     private Dense Dense => bench.Dense;
 
     public void Solve(SolveResult result, long started, CancellationToken token)
@@ -54,6 +60,7 @@ internal sealed class Pipeline : IDisposable
         oversight.Steps.Restart();
         oversight.Meter?.Restart();
         Dense.Begin(new Watch(started, oversight.Options.TimeLimit, token));
+        exploration = null;
         bool optimal = false;
         try
         {
@@ -63,6 +70,8 @@ internal sealed class Pipeline : IDisposable
         finally
         {
             Dense.End();
+            exploration?.Dispose();
+            StartPoint = null;
             if (!optimal)
                 Forget();
         }
@@ -72,7 +81,11 @@ internal sealed class Pipeline : IDisposable
     }
 
     /// <summary>Makes the next solve start from scratch, with the factors kept.</summary>
-    public void Forget() => planner.Forget();
+    public void Forget()
+    {
+        planner.Forget();
+        StartPoint = null;
+    }
 
     public void Dispose()
     {
@@ -99,15 +112,19 @@ internal sealed class Pipeline : IDisposable
         {
             Report.NoStepsToFollow(result, Data, variable);
         }
-        else if (FindBrokenEmptyRow())
+        else if (evidence.Certificate.TryEmptyRow(oversight.Options.Tolerance))
         {
             Report.WithoutIterate(result, SolveStatus.Infeasible, Data);
             Report.Conflict(result, Data, evidence.Certificate);
         }
+        else if (DescendsFromStart(result))
+        {
+            Conclude(result, isInEvidence: false);
+        }
         else if (planner.Run() is { } stop)
         {
             Report.Outcome(result, StatusOf(stop), Data, evidence.Answer, evidence.Certificate);
-            Strengthen(result);
+            Conclude(result, isInEvidence: true);
         }
         else
         {
@@ -126,6 +143,8 @@ internal sealed class Pipeline : IDisposable
             Dense.Watch = Dense.Watch.WithoutLimit();
             planner.KeepLastIterate();
             Report.Outcome(result, SolveStatus.TimeLimit, Data, evidence.Answer, evidence.Certificate);
+            if (exploration?.Search.Best is { } fromStart)
+                Report.Replace(result, fromStart);
         }
     }
 
@@ -142,31 +161,56 @@ internal sealed class Pipeline : IDisposable
         validated = true;
     }
 
-    // A row of zeros belongs to neither player. Its side is often a computed 0, so rounding is forgiven.
-    private bool FindBrokenEmptyRow()
+    // In a convex problem a start cannot change the answer, so it only suggests the constraints that it touches.
+    private bool DescendsFromStart(SolveResult result)
     {
-        double forgiven = Tolerances.ComputedZero * Math.Min(1, oversight.Options.Tolerance / SolverOptions.DefaultTolerance);
-        for (int row = 0; row < Data.M; row++)
-        {
-            if (!Data.IsEmptyRow(row) || Data.Violation(row, 0) <= forgiven)
-                continue;
-            evidence.Certificate.Weights.Clear();
-            evidence.Certificate.Weights[row] = Data.NearerSide(row, 0);
-            return evidence.Certificate.TryConflict();
-        }
-
+        if (StartPoint is not { } point)
+            return false;
+        if (!shape.IsConvex && Data.Nx > 0 && !oversight.Options.FollowsSteps)
+            return Explore().DescendFrom(point[..Data.Nx], result) && !oversight.Options.Search;
+        Touching.Suggest(point, bench, evidence.Check, Start);
         return false;
     }
 
+    private Exploration Explore() => exploration ??= new(bench, shape, planner.FactorFailedAt is null, oversight);
+
+    private void Conclude(SolveResult result, bool isInEvidence)
+    {
+        double terms = isInEvidence && result.Status == SolveStatus.Optimal ? evidence.Check.ObjectiveTerms() : 0;
+        Strengthen(result, isInEvidence);
+        bool mayFall = result.Scope == SolveScope.Local || result.Status == SolveStatus.Inaccurate;
+        if (mayFall && oversight.Options.Search && Data.Nx > 0 && !shape.IsConvex)
+            Explore().Improve(result, terms);
+        bool isFalling = result.Scope == SolveScope.Local || result.Descent is not null;
+        if (isFalling && planner.FactorFailedAt is not null)
+            NoteCurvature(result);
+    }
+
+    private void NoteCurvature(SolveResult result)
+    {
+        try
+        {
+            curvatureNote ??= shape.OfX == Bend.Wrong ? Report.NotConvex(LeastCurvature.Find(Data, Dense, bench.Arena), Data) : "";
+        }
+        catch (Exception limit) when (limit is TimeLimitException or InsufficientMemoryException)
+        {
+            return;
+        }
+
+        result.Message += curvatureNote;
+    }
+
     // The result already stands, so running out of time or memory here only leaves it as it is.
-    private void Strengthen(SolveResult result)
+    private void Strengthen(SolveResult result, bool isInEvidence)
     {
         try
         {
             // A contradiction is the more useful news, and which of the two a route meets first is chance.
             bool optimal = result.Status == SolveStatus.Optimal;
-            bool mayConflict = optimal ? HidesSides() || IsRough() : result.Status is SolveStatus.Unbounded or SolveStatus.Inaccurate;
-            if (mayConflict && !planner.SoughtConflict && planner.FindsConflict())
+            bool mayConflict = optimal
+                ? !isInEvidence || HidesSides() || IsRough()
+                : result.Status is SolveStatus.Unbounded or SolveStatus.Inaccurate;
+            if (mayConflict && !(isInEvidence && planner.SoughtConflict) && planner.FindsConflict())
                 Report.Conflict(result, Data, evidence.Certificate);
             else if (optimal && IsProvedGlobal())
                 Report.Global(result);
@@ -202,16 +246,19 @@ internal sealed class Pipeline : IDisposable
 
     private SolveStats Stats(long started)
     {
+        Search? search = exploration?.Search;
         bool byBlocks = planner.ByBlocks || oversight.Options.Method == SolveMethod.Block;
         return new(
             Stopwatch.GetElapsedTime(started).TotalSeconds,
-            oversight.Steps.Adds,
-            oversight.Steps.Drops,
+            oversight.Steps.Adds + (search?.Adds ?? 0),
+            oversight.Steps.Drops + (search?.Drops ?? 0),
             byBlocks ? SolveMethod.Block : SolveMethod.Stepwise,
             Dense.Kernels.Backend,
             Dense.Threads)
         {
             Precision = planner.WasMixed ? Precision.Mixed : Precision.Double,
+            Starts = oversight.Options.Search ? Math.Max(1, search?.Starts ?? 0) : 0,
+            StartsAtBest = oversight.Options.Search ? search?.StartsAtBest ?? 1 : 0,
         };
     }
 }

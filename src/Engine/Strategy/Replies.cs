@@ -1,4 +1,5 @@
 using MinimaxQP.Input;
+using MinimaxQP.Steps;
 
 namespace MinimaxQP.Strategy;
 
@@ -26,6 +27,15 @@ internal static class Replies
         data.Lower.From(data.M + data.Nx).Span.CopyTo(draft.Lower.AsSpan(data.M));
         data.Upper.From(data.M + data.Nx).Span.CopyTo(draft.Upper.AsSpan(data.M));
         return draft;
+    }
+
+    /// <summary>Turns a conflict among its constraints into the descent that says so, and checks that.</summary>
+    public static bool TryNone(ProblemData data, Vec x, Certificate conflict, Certificate descent)
+    {
+        descent.U.Clear();
+        descent.StartDescentAt(x, descent.U);
+        Spread(conflict.Weights, data, descent.Weights);
+        return descent.TryNoReply();
     }
 
     /// <summary>Turns a number for each of its constraints into one for each of the whole problem's.</summary>

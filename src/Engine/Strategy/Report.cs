@@ -62,6 +62,33 @@ internal static class Report
     public static void Global(SolveResult result) =>
         (result.Scope, result.Message) = (SolveScope.Global, "Found the global optimum.");
 
+    /// <summary>Gives a result another's outcome. They then share their arrays.</summary>
+    public static void Replace(SolveResult result, SolveResult other)
+    {
+        (result.Status, result.Scope, result.Message) = (other.Status, other.Scope, other.Message);
+        (result.X, result.Y, result.Multipliers, result.Active) = (other.X, other.Y, other.Multipliers, other.Active);
+        (result.Objective, result.Residuals) = (other.Objective, other.Residuals);
+        (result.Conflict, result.Descent, result.Ascent) = (other.Conflict, other.Descent, other.Ascent);
+    }
+
+    public static void Searched(SolveResult result, int starts, int atBest, string? cutShortBy)
+    {
+        if (result.Status == SolveStatus.Optimal)
+            result.Message += $" It is the lowest of {starts} starts, of which {atBest} reached it.";
+        if (cutShortBy is not null)
+            result.Message += $" The {cutShortBy} limit cut short the search.";
+    }
+
+    /// <summary>A sentence to add to a message; empty if there is nothing to say.</summary>
+    public static string NotConvex((double Value, bool IsOfGamma)? least, ProblemData data)
+    {
+        if (least is not var (value, isOfGamma))
+            return "";
+        string matrix = isOfGamma ? "Γ = G11 − G12·G22⁻¹·G12ᵀ" : "G11";
+        string subject = isOfGamma || data.G12.IsEmpty ? "The problem" : "The objective";
+        return FormattableString.Invariant($" {subject} is not convex in x: the least eigenvalue of {matrix} is {value:G3}.");
+    }
+
     public static void ProofCutShort(SolveResult result, string limit) =>
         result.Message += $" The {limit} limit cut short the proof that it is global.";
 

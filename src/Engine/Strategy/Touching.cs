@@ -1,6 +1,8 @@
 using MinimaxQP.Checks;
 using MinimaxQP.Checks.Curvature;
 using MinimaxQP.Input;
+using MinimaxQP.Memory;
+using MinimaxQP.Numerics;
 using MinimaxQP.Steps;
 
 namespace MinimaxQP.Strategy;
@@ -49,6 +51,21 @@ internal static class Touching
         }
 
         return stop;
+    }
+
+    /// <summary>Suggests the constraints that a point touches or breaks.</summary>
+    public static void Suggest(double[] point, Bench bench, KktCheck check, Suggestions start)
+    {
+        ProblemData data = bench.Data;
+        using var arena = new Arena(bench.Arena);
+        Vec z = arena.Vector(data.N);
+        point.CopyTo(z.Span);
+        data.Blocks.MeasureConstraints(bench.Dense, data.Nx, z, check.Activity, check.Terms);
+        for (int constraint = 0; constraint < data.ConstraintCount; constraint++)
+        {
+            if (data.Limits(constraint) && check.Violation(constraint) >= -Tolerances.Touching * check.Terms[constraint])
+                start.Add(constraint, data.NearerSide(constraint, check.Activity[constraint]));
+        }
     }
 
     private static bool IsLeftOut(int constraint, Player player, ProblemData data, Evidence evidence) =>

@@ -1,0 +1,84 @@
+using MinimaxQP.Input;
+using MinimaxQP.Kernels;
+using MinimaxQP.Numerics;
+
+namespace MinimaxQP.Strategy.Searching;
+
+/// <summary>
+/// Descends from many origins, and keeps the lowest checked point or the first certificate. It works in rounds, each
+/// drawn from what the earlier ones found, so the threads that share a round cannot change its outcome.
+/// </summary>
+internal sealed class Search(Bench bench, Oversight oversight)
+{
+    public const int SmallestRound = 16;
+
+    private const int LargestRound = 256, UsualRounds = 32, MostKept = 4;
+
+    // The lowest points of different values, lowest first.
+    private readonly List<Finding> lowest = [];
+    private SolveResult? unbounded;
+
+    public int Starts { get; private set; }
+
+    public int StartsAtBest { get; private set; }
+
+    public int Adds { get; private set; }
+
+    public int Drops { get; private set; }
+
+    public SolveResult? Best => unbounded ?? lowest.FirstOrDefault()?.Result;
+
+    /// <summary>Whether two objectives differ by no more than the rounding of such terms.</summary>
+    public static bool AreLevel(double first, double second, double terms) =>
+        Math.Abs(first - second) <= Tolerances.Touching * terms;
+
+    public void Note(Finding finding)
+    {
+        (Starts, Adds, Drops) = (Starts + 1, Adds + finding.Adds, Drops + finding.Drops);
+        if (finding.Result?.Status == SolveStatus.Unbounded)
+            (unbounded, StartsAtBest) = (unbounded ?? finding.Result, unbounded is null ? 1 : StartsAtBest + 1);
+        if (unbounded is not null || finding.Result?.Objective is not { } value)
+            return;
+        int level = lowest.FindIndex(kept => AreLevel(kept.Result!.Objective!.Value, value, Math.Min(kept.Terms, finding.Terms)));
+        if (level >= 0)
+        {
+            StartsAtBest += level == 0 ? 1 : 0;
+            return;
+        }
+
+        int place = lowest.Count(kept => kept.Result!.Objective < value);
+        StartsAtBest = place == 0 ? 1 : StartsAtBest;
+        lowest.Insert(place, finding);
+        if (lowest.Count > MostKept)
+            lowest.RemoveAt(MostKept);
+    }
+
+    /// <summary>If a limit interrupts it, every descent that had ended is still noted.</summary>
+    public void Run(Descents descents, Origins origins)
+    {
+        int total = oversight.Options.Starts ?? UsualStarts(bench.Data.Nx);
+        var threads = new Dense(bench.Dense.Kernels, oversight.Options.Threads ?? Environment.ProcessorCount)
+        {
+            Watch = bench.Dense.Watch,
+        };
+        while (Starts < total && unbounded is null)
+        {
+            oversight.Meter?.Report(SolvePhase.Searching, (double)Starts / total);
+            SolveResult[] best = [.. lowest.Select(kept => kept.Result!)];
+            var findings = new Finding?[Math.Min(total - Starts, Math.Clamp(total / UsualRounds, SmallestRound, LargestRound))];
+            int first = Starts;
+            try
+            {
+                SharedLoop.Run(threads, findings.Length, k =>
+                    findings[k] = descents.From(origins.Draw(first + k, best), best.FirstOrDefault()?.Objective));
+            }
+            finally
+            {
+                foreach (Finding finding in findings.OfType<Finding>())
+                    Note(finding);
+            }
+        }
+    }
+
+    private static int UsualStarts(int variables) => Math.Clamp(4 * variables, 160, 512);
+}
