@@ -33,6 +33,7 @@ Add("mpc", "Small QPs beside DAQP and quadprog.", p => QpComparison.Small(Path.C
 Add("maros", "Large QPs beside DAQP and quadprog.", p => QpComparison.Large(Path.Combine(p.GetValue(data)!, "maros-meszaros"), Peers(p), p.GetValue(backend)));
 Add("singular", "Maros–Meszaros problems of up to 1000 variables beside PIQP, on one thread.", p => SingularComparison.MarosMeszaros(p.GetValue(data)!, p.GetValue(piqp)));
 Add("games", "A large matrix game beside HiGHS, and Leduc poker.", p => SingularComparison.Games(p.GetValue(data)!, p.GetValue(python)!));
+Add("search", "Public non-convex QPs, against their proven minima.", p => SearchTarget.Run(p.GetValue(data)!, p.GetValue(backend)));
 Add("resolve", "Re-solves of row 4, and what they allocate.", p => Harness.Run<ResolveBenchmarks>(p.GetValue(backend), milliseconds: 1000));
 Add("batch", "A batch on two cores against one.", p => Harness.Run<BatchBenchmarks>(p.GetValue(backend), milliseconds: 1000));
 Add("soak", "A million small solves on four threads.", _ => Harness.Run<SoakBenchmarks>());

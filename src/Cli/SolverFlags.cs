@@ -17,12 +17,19 @@ internal sealed class SolverFlags
     private readonly Option<int?> maxSteps = new("--max-steps") { Description = "Stop a solve after this many adds and drops.", HelpName = "N" };
     private readonly Option<double?> memoryLimit = Number("--memory-limit", "MIB", "Refuse a solve that needs more working memory.");
     private readonly Option<bool> certify = new("--certify") { Description = "Try to prove the answer global." };
+    private readonly Option<bool> search = Search();
+    private readonly Option<int?> starts = new("--starts") { Description = "How many descents a search makes.", HelpName = "N" };
+    private readonly Option<int?> seed = new("--seed") { Description = "Picks a search's starts. Default: 0.", HelpName = "N" };
 
     public SolverFlags(Command command)
     {
-        foreach (Option option in new Option[] { method, backend, precision, threads, tolerance, timeLimit, maxSteps, memoryLimit, certify })
-            command.Add(option);
+        Option[] options =
+            [method, backend, precision, threads, tolerance, timeLimit, maxSteps, memoryLimit, certify, search, starts, seed];
+        Array.ForEach(options, command.Add);
     }
+
+    public static Option<bool> Search() =>
+        new("--search") { Description = "Descend from many starts, and keep the lowest point." };
 
     public static Option<double?> Tolerance() =>
         Number("--tolerance", "T", "The largest relative residual of an optimal answer. Default: 1e-9.");
@@ -60,6 +67,8 @@ internal sealed class SolverFlags
 
     public SolverOptions Read(ParseResult parsed, bool solvesHere = true)
     {
+        if (!parsed.GetValue(search) && (parsed.GetValue(starts) ?? parsed.GetValue(seed)) is not null)
+            throw new ArgumentException($"{(parsed.GetValue(starts) is null ? seed : starts).Name} needs --search.");
         var options = new SolverOptions
         {
             Method = parsed.GetValue(method),
@@ -68,6 +77,9 @@ internal sealed class SolverFlags
             Threads = parsed.GetValue(threads),
             MaxSteps = parsed.GetValue(maxSteps),
             Certify = parsed.GetValue(certify),
+            Search = parsed.GetValue(search),
+            Starts = parsed.GetValue(starts),
+            Seed = parsed.GetValue(seed) ?? 0,
             MemoryLimit = (long?)(parsed.GetValue(memoryLimit) * (1 << 20)),
             TimeLimit = parsed.GetValue(timeLimit) switch
             {

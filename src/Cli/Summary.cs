@@ -13,6 +13,8 @@ internal static class Summary
 
         Line("status", JsonText.Name(result.Status) + (result.Scope is { } scope ? $" ({JsonText.Name(scope)})" : ""));
         Line("", result.Message);
+        if (result.Scope == SolveScope.Local && result.Stats.Starts == 0)
+            Line("", "Lower values may exist: --certify may rule them out, --search seeks them.");
         if (result.Objective is { } objective)
         {
             Line("objective", $"{objective:G12}");

@@ -22,6 +22,7 @@ internal sealed class AttackStudy : IDisposable
     private readonly Market market;
     private readonly CancellationToken token;
     private readonly ReusableSolver game;
+    private readonly ReusableSolver? searcher;
     private readonly Investor investor;
     private readonly NikaidoIsoda nikaidoIsoda;
     private readonly double[][] draws;
@@ -30,15 +31,21 @@ internal sealed class AttackStudy : IDisposable
     /// <param name="market">The game.</param>
     /// <param name="attackLimit">A bound on each |x| of the minimax attack.</param>
     /// <param name="seed">Picks the random attacks, which are the same at every level but for their scale.</param>
+    /// <param name="search">Whether to search for the strongest minimax attack.</param>
     /// <param name="token">Cancels any later call.</param>
-    public AttackStudy(Market market, double? attackLimit, int seed, CancellationToken token)
+    public AttackStudy(Market market, double? attackLimit, int seed, bool search, CancellationToken token)
     {
         (this.market, this.token) = (market, token);
 
         // An iterate is a point from which a row starts to enter. Partway in, x is already far down the endless descent.
         game = new(market.Game(), new() { OnStep = step => lastIterate = step.Multipliers[step.Entering] == 0 ? step : lastIterate });
+        searcher = search ? new(market.Game(), new() { Search = true, Seed = seed }) : null;
         if (attackLimit is { } limit)
+        {
             game.SetXBounds(market.Each(_ => -limit), market.Each(_ => limit));
+            searcher?.SetXBounds(market.Each(_ => -limit), market.Each(_ => limit));
+        }
+
         investor = new(market, token);
         nikaidoIsoda = new(market, token);
         var random = new Random(seed);
@@ -58,6 +65,14 @@ internal sealed class AttackStudy : IDisposable
         game.SetH(market.Each(_ => -room));
         SolveResult minimax = game.Solve(token);
         (double[] attack, int active) = minimax.Status == SolveStatus.Unbounded ? ([.. lastIterate!.Point.Take(market.Count)], lastIterate.Active.Count) : (minimax.X, minimax.Active.Count);
+        if (searcher is not null && minimax.Status == SolveStatus.Optimal)
+        {
+            searcher.SetH(market.Each(_ => -room));
+            searcher.StartAt(minimax.X);
+            minimax = searcher.Solve(token);
+            (attack, active) = minimax.Status == SolveStatus.Optimal ? (minimax.X, minimax.Active.Count) : (attack, active);
+        }
+
         Outcome Against(double[] x) => investor.Reply(x, room);
         return new(b, minimax, active, before, [Against(attack), Against(nikaidoIsoda.Attack(room)), Against(NoLong(room)), BestDraw(room, before)]);
     }
@@ -65,6 +80,7 @@ internal sealed class AttackStudy : IDisposable
     public void Dispose()
     {
         game.Dispose();
+        searcher?.Dispose();
         investor.Dispose();
         nikaidoIsoda.Dispose();
     }

@@ -35,7 +35,7 @@ public class AttackTests
     public void A_limit_of_3_gives_the_unbounded_levels_a_local_minimax_point()
     {
         Market market = Read(Needs.Shared("data/market/nasdaq100-2024.csv"));
-        using var study = new AttackStudy(market, 3, 1, default);
+        using var study = new AttackStudy(market, 3, 1, search: false, default);
         foreach (double b in new[] { 11.5, 11.9, 12 })
         {
             StudyRow row = study.At(b);
@@ -51,7 +51,7 @@ public class AttackTests
     public void The_random_attack_is_the_best_of_all_its_draws(double b)
     {
         Market market = Read(Synthetic);
-        using var study = new AttackStudy(market, null, 5, default);
+        using var study = new AttackStudy(market, null, 5, search: false, default);
         using var investor = new Investor(market, default);
         var random = new Random(5);
         double best = Enumerable.Range(0, AttackStudy.Draws).Min(_ => investor.Reply(market.Each(_ => (12 - b) * (2 * random.NextDouble() - 1)), 12 - b).Q);
@@ -63,7 +63,7 @@ public class AttackTests
     public void The_Nikaido_Isoda_attack_is_a_normalised_equilibrium()
     {
         Market market = Read(Synthetic);
-        using var study = new AttackStudy(market, null, 1, default);
+        using var study = new AttackStudy(market, null, 1, search: false, default);
         foreach (double b in new[] { -3, 0, 6, 10, 11.9, 12, 13 })
         {
             (double[] x, double[] y, _) = study.At(b).Attacks[1];

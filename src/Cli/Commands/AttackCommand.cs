@@ -16,7 +16,8 @@ internal sealed class AttackCommand : Command
     private readonly Option<string> to = new("--to") { Description = "The last day to use.", HelpName = "YYYY-MM-DD" };
     private readonly Option<bool> adjusted = new("--adjusted") { Description = "Use the adjusted close." };
     private readonly Option<DateOrder> dateOrder = SolverFlags.Choice<DateOrder>("--date-order", "How to read a date such as 01/02/2024.");
-    private readonly Option<int> seed = new("--seed") { Description = $"Picks the {AttackStudy.Draws} random attacks.", DefaultValueFactory = _ => 1 };
+    private readonly Option<int> seed = new("--seed") { Description = $"Picks the {AttackStudy.Draws} random attacks, and a search's starts.", DefaultValueFactory = _ => 1 };
+    private readonly Option<bool> search = SolverFlags.Search();
     private readonly Option<bool> json = new("--json") { Description = "Print JSON, not a table." };
     private readonly Option<string> plot = new("--plot") { Description = "Draw the paper's Figure 3 as a PNG image.", HelpName = "FILE" };
     private readonly Option<string> save = new("--save") { Description = "Write each attack and reply, by symbol, as CSV.", HelpName = "FILE" };
@@ -26,7 +27,7 @@ internal sealed class AttackCommand : Command
     {
         this.terminal = terminal;
         Add(paths);
-        foreach (Option option in new Option[] { levels, limit, from, to, adjusted, dateOrder, seed, json, plot, save })
+        foreach (Option option in new Option[] { levels, limit, from, to, adjusted, dateOrder, seed, search, json, plot, save })
             Add(option);
         SetAction(RunAsync);
     }
@@ -52,7 +53,7 @@ internal sealed class AttackCommand : Command
 
         PriceHistory history = PriceReader.Read(inputs, new(Day(parsed, from), Day(parsed, to), parsed.GetValue(adjusted), parsed.GetValue(dateOrder)), terminal.Say);
         var market = new Market(history);
-        using var study = new AttackStudy(market, parsed.GetValue(limit), parsed.GetValue(seed), token);
+        using var study = new AttackStudy(market, parsed.GetValue(limit), parsed.GetValue(seed), parsed.GetValue(search), token);
         StudyRow[] rows = await terminal.WithProgressAsync(show => Task.FromResult(sweep.Select((b, k) =>
         {
             show((double)k / sweep.Length, $"b = {b}");
@@ -78,6 +79,6 @@ internal sealed class AttackCommand : Command
             rows.Select(row => (string[])[$"{row.B}", JsonText.Name(row.Minimax.Status), $"{row.Active}", $"{row.Before.Q:F6}", $"{row.Attacks[0].Q:F6}", .. row.Attacks.Select(attack => $"{row.Rho(attack):F6}")]));
         terminal.Out.WriteLine("An optimal minimax attack is a local minimax point, not proved global.");
         if (rows.Any(row => row.Minimax.Status == SolveStatus.Unbounded))
-            terminal.Out.WriteLine("Where the status is unbounded, the attack is the last iterate; --attack-limit makes the game finite.");
+            terminal.Out.WriteLine("Where the status is unbounded, the attack is where one descent ended; --attack-limit makes the game finite.");
     }
 }

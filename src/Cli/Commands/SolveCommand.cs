@@ -1,5 +1,6 @@
 using System.CommandLine;
 using MinimaxQP.Formats;
+using MinimaxQP.Formats.Json;
 
 namespace MinimaxQP.Cli.Commands;
 
@@ -10,6 +11,7 @@ internal sealed class SolveCommand : Command
     private readonly Argument<string> path = new("PROBLEM") { Description = "A JSON, .npz or QPS/MPS file, or a folder of .npy or .csv files." };
     private readonly Option<bool> json = new("--json") { Description = "Print the result as JSON, not a summary." };
     private readonly Option<string> output = new("--output") { Description = "Write the result as JSON.", HelpName = "FILE" };
+    private readonly Option<string> start = new("--start") { Description = "Start from a result, or from {\"x\": […], \"y\": […]}.", HelpName = "FILE" };
     private readonly Option<bool> trace = new("--trace") { Description = "Print the paper's table of steps, by the stepwise method." };
     private readonly Option<int> repeat = new("--repeat") { Description = "Solve N times from scratch, and report the median time.", HelpName = "N", DefaultValueFactory = _ => 1 };
 
@@ -21,6 +23,7 @@ internal sealed class SolveCommand : Command
         Add(json);
         Add(output);
         flags = new(this);
+        Add(start);
         Add(trace);
         Add(repeat);
         SetAction(RunAsync);
@@ -34,11 +37,12 @@ internal sealed class SolveCommand : Command
         if (outputPath is not null)
             OutputPath.Check(outputPath, [problemPath]);
         SolverOptions options = flags.Read(parsed);
+        (double[] X, double[] Y)? point = parsed.GetValue(start) is { } startPath ? JsonStartReader.Read(startPath) : null;
         Problem problem = ProblemFile.Read(problemPath);
 
         StepTable? steps = parsed.GetValue(trace) ? new(problem) : null;
         SolveResult result = await terminal.WithProgressAsync(show =>
-            Task.FromResult(SolveRepeatedly(problem, options with { Progress = terminal.ErrorIsInteractive ? new Bar(show) : null }, steps, repeats, token)));
+            Task.FromResult(SolveRepeatedly(Solve, options with { Progress = terminal.ErrorIsInteractive ? new Bar(show) : null }, steps, repeats)));
 
         // With --json, standard output must be the result and nothing else.
         steps?.Print(result, parsed.GetValue(json) ? terminal with { Out = terminal.Error } : terminal);
@@ -49,15 +53,24 @@ internal sealed class SolveCommand : Command
         if (outputPath is not null)
             ResultFile.Write(result, outputPath);
         return result.Status == SolveStatus.Optimal ? ExitCode.Success : ExitCode.NotOptimal;
+
+        SolveResult Solve(SolverOptions settings)
+        {
+            if (point is not var (x, y))
+                return Solver.Solve(problem, settings, token);
+            using var solver = new ReusableSolver(problem, settings);
+            solver.StartAt(x, y);
+            return solver.Solve(token);
+        }
     }
 
-    private static SolveResult SolveRepeatedly(Problem problem, SolverOptions options, StepTable? steps, int repeats, CancellationToken token)
+    private static SolveResult SolveRepeatedly(Func<SolverOptions, SolveResult> solve, SolverOptions options, StepTable? steps, int repeats)
     {
-        SolveResult result = Solver.Solve(problem, steps is null ? options : options with { OnStep = steps.Add }, token);
+        SolveResult result = solve(steps is null ? options : options with { OnStep = steps.Add });
         List<double> seconds = [result.Stats.Seconds];
         options = options with { Method = steps is null ? options.Method : SolveMethod.Stepwise };
         while (seconds.Count < repeats)
-            seconds.Add(Solver.Solve(problem, options, token).Stats.Seconds);
+            seconds.Add(solve(options).Stats.Seconds);
         seconds.Sort();
         result.Stats = result.Stats with { Seconds = (seconds[(repeats - 1) / 2] + seconds[repeats / 2]) / 2 };
         return result;

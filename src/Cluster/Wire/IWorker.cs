@@ -41,11 +41,14 @@ internal sealed record Settings(
     int? MaxSteps,
     long? MemoryLimit,
     bool Certify,
-    int Precision)
+    int Precision,
+    bool Search,
+    int? Starts,
+    int Seed)
 {
     public static Settings Of(SolverOptions o) => new(
         (int)o.Method, (int)o.Backend, o.Threads, o.Tolerance, o.TimeLimit, o.MaxSteps, o.MemoryLimit, o.Certify,
-        (int)o.Precision);
+        (int)o.Precision, o.Search, o.Starts, o.Seed);
 
     public SolverOptions Within(int threads, long memory) => new()
     {
@@ -58,6 +61,9 @@ internal sealed record Settings(
         MemoryLimit = Math.Min(MemoryLimit ?? memory, memory),
         Certify = Certify,
         Precision = (Precision)Precision,
+        Search = Search,
+        Starts = Starts,
+        Seed = Seed,
     };
 }
 

@@ -21,7 +21,10 @@ internal sealed record Reply(ResultFields? Result, string? FaultKind, string? Fa
             r.Descent?.X,
             Parts(r.Descent?.Multipliers),
             r.Stats.Seconds,
-            [r.Stats.Adds, r.Stats.Drops, (int)r.Stats.Method, (int)r.Stats.Backend, r.Stats.Threads, (int)r.Stats.Precision],
+            [
+                r.Stats.Adds, r.Stats.Drops, (int)r.Stats.Method, (int)r.Stats.Backend, r.Stats.Threads,
+                (int)r.Stats.Precision, r.Stats.Starts, r.Stats.StartsAtBest,
+            ],
             r.Ascent?.Y,
             Parts(r.Ascent?.Weights)),
         null,
@@ -55,6 +58,8 @@ internal sealed record Reply(ResultFields? Result, string? FaultKind, string? Fa
             {
                 // A worker of release 1 sends only the first five.
                 Precision = (Precision)r.Counts.ElementAtOrDefault(5),
+                Starts = r.Counts.ElementAtOrDefault(6),
+                StartsAtBest = r.Counts.ElementAtOrDefault(7),
             },
         };
     }

@@ -46,6 +46,8 @@ internal static class JsonResultReader
         Required(stats, "threads").GetInt32())
     {
         Precision = Optional(stats, "precision") is { } precision ? Name<Precision>(precision) : Precision.Auto,
+        Starts = Optional(stats, "starts")?.GetInt32() ?? 0,
+        StartsAtBest = Optional(stats, "startsAtBest")?.GetInt32() ?? 0,
     };
 
     private static ConstraintValues Values(JsonElement parts) => new() { Rows = List(parts, "rows"), X = List(parts, "x"), Y = List(parts, "y") };

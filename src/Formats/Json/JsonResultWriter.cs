@@ -74,6 +74,12 @@ internal static class JsonResultWriter
         writer.WriteNumber("threads", stats.Threads);
         if (stats.Precision != Precision.Auto)
             writer.WriteString("precision", JsonText.Name(stats.Precision));
+        if (stats.Starts > 0)
+        {
+            writer.WriteNumber("starts", stats.Starts);
+            writer.WriteNumber("startsAtBest", stats.StartsAtBest);
+        }
+
         writer.WriteEndObject();
     }
 }
