@@ -35,6 +35,7 @@ Add("singular", "Maros–Meszaros problems of up to 1000 variables beside PIQP, 
 Add("games", "A large matrix game beside HiGHS, and Leduc poker.", p => SingularComparison.Games(p.GetValue(data)!, p.GetValue(python)!));
 Add("search", "Public non-convex QPs, against their proven minima.", p => SearchTarget.Run(p.GetValue(data)!, p.GetValue(backend)));
 Add("resolve", "Re-solves of row 4, and what they allocate.", p => Harness.Run<ResolveBenchmarks>(p.GetValue(backend), milliseconds: 1000));
+Add("drift", "A control loop whose matrices drift, and a batch that shares its own.", _ => DriftTarget.Run());
 Add("batch", "A batch on two cores against one.", p => Harness.Run<BatchBenchmarks>(p.GetValue(backend), milliseconds: 1000));
 Add("soak", "A million small solves on four threads.", _ => Harness.Run<SoakBenchmarks>());
 Add("release", "This build beside an earlier one.", p => ReleaseComparison.Run(p.GetValue(release), p.GetValue(data)!, p.GetValue(only)));

@@ -41,6 +41,7 @@ public class BatchSolver
     private readonly int threads;
     private readonly SolverOptions alone;
     private readonly Budget cores;
+    private int batches;
 
     /// <param name="options">For every solve. <see cref="SolverOptions.Threads"/> alone limits the batch as a whole.</param>
     /// <exception cref="ArgumentException">The options are invalid.</exception>
@@ -55,6 +56,8 @@ public class BatchSolver
 
     /// <summary>Told of each item just before it is yielded.</summary>
     public IProgress<BatchProgress>? Progress { get; init; }
+
+    internal SharedFactors Factors { get; } = new();
 
     /// <summary>The options of every solve.</summary>
     protected SolverOptions Options { get; }
@@ -95,12 +98,12 @@ public class BatchSolver
             problem = load();
             ArgumentNullException.ThrowIfNull(problem);
             if (!Workload.IsLarge(problem.GetSize()))
-                return Solver.Solve(problem, alone, cancellationToken);
+                return Factors.Solve(problem, alone, cancellationToken);
         }
 
         // A long solve gets a thread of its own, and leaves the pool to its helpers and to the host.
         using (await cores.TakeAsync(threads, cancellationToken).ConfigureAwait(false))
-            return await Task.Factory.StartNew(() => Solver.Solve(problem, Options, cancellationToken), cancellationToken, TaskCreationOptions.LongRunning, TaskScheduler.Default).ConfigureAwait(false);
+            return await Task.Factory.StartNew(() => Factors.Solve(problem, Options, cancellationToken), cancellationToken, TaskCreationOptions.LongRunning, TaskScheduler.Default).ConfigureAwait(false);
     }
 
     /// <summary>Whether an exception says that no problem can be solved, and so ends the batch instead of failing one item.</summary>
@@ -108,17 +111,26 @@ public class BatchSolver
 
     private async IAsyncEnumerable<BatchItem<T>> RunAsync<T>(IAsyncEnumerable<T> inputs, Func<T, Problem> load, [EnumeratorCancellation] CancellationToken token)
     {
-        var run = new BatchRun<T>(inputs, (input, stop) => SolveOneAsync(() => load(input), stop), () => Capacity, EndsBatch, token);
-        await using (run.ConfigureAwait(false))
+        Interlocked.Increment(ref batches);
+        try
         {
-            BatchProgress totals = default;
-            await foreach (BatchItem<T> item in run.Items.ReadAllAsync(token).ConfigureAwait(false))
+            var run = new BatchRun<T>(inputs, (input, stop) => SolveOneAsync(() => load(input), stop), () => Capacity, EndsBatch, token);
+            await using (run.ConfigureAwait(false))
             {
-                token.ThrowIfCancellationRequested();
-                totals = new(totals.Finished + 1, totals.Optimal + (item.Result?.Status == SolveStatus.Optimal ? 1 : 0), totals.Errors + (item.Error is null ? 0 : 1));
-                Progress?.Report(totals);
-                yield return item;
+                BatchProgress totals = default;
+                await foreach (BatchItem<T> item in run.Items.ReadAllAsync(token).ConfigureAwait(false))
+                {
+                    token.ThrowIfCancellationRequested();
+                    totals = new(totals.Finished + 1, totals.Optimal + (item.Result?.Status == SolveStatus.Optimal ? 1 : 0), totals.Errors + (item.Error is null ? 0 : 1));
+                    Progress?.Report(totals);
+                    yield return item;
+                }
             }
+        }
+        finally
+        {
+            if (Interlocked.Decrement(ref batches) == 0)
+                Factors.Dispose();
         }
     }
 }

@@ -58,6 +58,8 @@ public readonly unsafe struct MatrixView
     /// <summary>Whether there are no entries, as in an absent block.</summary>
     public bool IsEmpty => Rows == 0 || Columns == 0;
 
+    internal object? Owner => owner;
+
     /// <summary>One entry, counting from 0.</summary>
     public double this[int row, int column]
     {
@@ -87,6 +89,34 @@ public readonly unsafe struct MatrixView
         }
 
         return new(values, rows.Length, columns);
+    }
+
+    /// <summary>A multiple of the identity.</summary>
+    public static MatrixView Identity(int order, double scale = 1) => Diagonal([.. Enumerable.Repeat(scale, order)]);
+
+    /// <summary>A square matrix with the given diagonal, stored in full.</summary>
+    public static MatrixView Diagonal(params double[] entries)
+    {
+        ArgumentNullException.ThrowIfNull(entries);
+        var values = new double[entries.Length, entries.Length];
+        for (int i = 0; i < entries.Length; i++)
+            values[i, i] = entries[i];
+        return values;
+    }
+
+    /// <summary>Copies columns laid one after another, as Math.NET, MATLAB and Fortran keep them.</summary>
+    public static MatrixView FromColumnMajor(double[] values, int rows, int columns)
+    {
+        ArgumentNullException.ThrowIfNull(values);
+        _ = new MatrixView(values, rows, columns);
+        var byRows = new double[rows, columns];
+        for (int j = 0; j < columns; j++)
+        {
+            for (int i = 0; i < rows; i++)
+                byRows[i, j] = values[j * rows + i];
+        }
+
+        return byRows;
     }
 
     /// <summary>Views native or mapped memory, which may hold more than 2³¹ entries.</summary>

@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using MinimaxQP.Input;
 
 namespace MinimaxQP;
@@ -8,10 +9,27 @@ namespace MinimaxQP;
 /// </summary>
 /// <remarks>
 /// A constraint that involves y limits the maximiser; one on x alone limits the minimiser. An absent block or linear
-/// term is zeros. An absent side, an infinity or a magnitude of 1e20 or more is no limit. Nothing is copied or written to.
+/// term is zeros. An absent side, an infinity or a magnitude of 1e20 or more is no limit. Nothing is written to.
+/// A solver reads the matrices in place, and copies the vectors when it starts.
 /// </remarks>
 public sealed record Problem
 {
+    /// <summary>An empty problem, for an object initialiser to fill.</summary>
+    public Problem()
+    {
+    }
+
+    /// <summary>
+    /// For F#, which does not convert the result of array2D: each matrix is a <see cref="MatrixView"/>, a double[,] or a
+    /// double[][]. The parameters bear the properties' names, so that Problem(G11 = …, Cx = …) sets both.
+    /// </summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public Problem(object? G11 = null, object? G12 = null, object? G22 = null, object? A = null, object? B = null)
+    {
+        (this.G11, this.G12, this.G22) = (View(nameof(G11), G11), View(nameof(G12), G12), View(nameof(G22), G22));
+        (this.A, this.B) = (View(nameof(A), A), View(nameof(B), B));
+    }
+
     /// <summary>The symmetric nx × nx block of the Hessian. It may be indefinite.</summary>
     public MatrixView G11 { get; init; }
 
@@ -88,6 +106,25 @@ public sealed record Problem
     /// <summary>The sizes on which all the members agree.</summary>
     /// <exception cref="ArgumentException">A member has the wrong shape.</exception>
     public ProblemSize GetSize() => Shapes.Check(this);
+
+    /// <summary>A copy with the same bounds on every entry of x. An infinity is no limit.</summary>
+    public Problem WithXBounds(double lower, double upper) =>
+        this with { XLower = Filled(GetSize().Nx, lower), XUpper = Filled(GetSize().Nx, upper) };
+
+    /// <summary>A copy with the same bounds on every entry of y. An infinity is no limit.</summary>
+    public Problem WithYBounds(double lower, double upper) =>
+        this with { YLower = Filled(GetSize().Ny, lower), YUpper = Filled(GetSize().Ny, upper) };
+
+    private static double[] Filled(int length, double value) => [.. Enumerable.Repeat(value, length)];
+
+    private static MatrixView View(string key, object? matrix) => matrix switch
+    {
+        null => default(MatrixView),
+        MatrixView view => view,
+        double[,] grid => grid,
+        double[][] rows => rows,
+        _ => throw new ArgumentException($"{key} is a {matrix.GetType().Name}, but it must be a matrix of doubles."),
+    };
 }
 
 /// <summary>The dimensions of a problem.</summary>

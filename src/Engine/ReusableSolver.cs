@@ -5,64 +5,84 @@ using MinimaxQP.Strategy;
 namespace MinimaxQP;
 
 /// <summary>
-/// Solves a run of problems that share their matrices. It factors them once, keeps the rows that it has whitened, and
+/// Solves a run of problems of one shape. While the matrices stay the same it factors them once, keeps the rows that it has whitened, and
 /// starts each solve from the last one's active set. A poor start costs time, never correctness.
 /// </summary>
 /// <remarks>
-/// Use it from one thread at a time. The matrices stay pinned, and must not change, until it is disposed. The setters
-/// copy their arguments, and change nothing if they throw.
+/// Use it from one thread at a time. The matrices are read in place, and stay pinned until replaced or disposed. Vectors
+/// are copied, so a later edit to one is not seen. A setter that throws changes nothing.
 /// </remarks>
 public sealed class ReusableSolver : IDisposable
 {
     private const int Idle = 0, Busy = 1, Disposed = 2;
 
-    private readonly Pipeline pipeline;
+    private readonly Reuse reuse;
     private int state;
 
     /// <summary>Checks the shapes and the vectors. The first solve checks and factors the matrices.</summary>
     /// <inheritdoc cref="Solver.Solve" path="/exception[not(contains(@cref, 'Canceled'))]"/>
-    public ReusableSolver(Problem problem, SolverOptions? options = null) => pipeline = new Pipeline(problem, options);
+    public ReusableSolver(Problem problem, SolverOptions? options = null) =>
+        reuse = new Reuse(problem ?? throw new ArgumentNullException(nameof(problem)), options);
 
     /// <summary>Releases what a solver that was never disposed still holds.</summary>
     ~ReusableSolver()
     {
         if (Interlocked.CompareExchange(ref state, Disposed, Idle) == Idle)
-            pipeline?.Dispose();
+            reuse?.Dispose();
+    }
+
+    private Pipeline Pipeline => reuse.Pipeline;
+
+    /// <summary>
+    /// Replaces the Hessian's blocks by others of the same shapes; one that was absent stays so. They may be the same
+    /// arrays, edited. The next solve checks them, and factors them if they differ.
+    /// </summary>
+    public void SetHessian(MatrixView g11, MatrixView g12 = default, MatrixView g22 = default)
+    {
+        using var turn = new Turn(this);
+        reuse.SetHessian(g11, g12, g22);
+    }
+
+    /// <summary>Replaces A and B in the same way. The factor of the Hessian is kept.</summary>
+    public void SetRows(MatrixView a, MatrixView b = default)
+    {
+        using var turn = new Turn(this);
+        reuse.SetRows(a, b);
     }
 
     /// <summary>Replaces both <see cref="Problem.Cx"/> and <see cref="Problem.Cy"/>; an empty one is zeros.</summary>
     public void SetLinearTerms(ReadOnlySpan<double> cx, ReadOnlySpan<double> cy)
     {
         using var turn = new Turn(this);
-        pipeline.Data.SetLinearTerms(cx, cy);
+        Pipeline.Data.SetLinearTerms(cx, cy);
     }
 
     /// <summary>Replaces the sides of all the rows by Ax + By + h ≤ 0; an empty h is no limit.</summary>
     public void SetH(ReadOnlySpan<double> h)
     {
         using var turn = new Turn(this);
-        pipeline.Data.SetOffsets(h);
+        Pipeline.Data.SetOffsets(h);
     }
 
     /// <summary>Replaces the sides of all the rows by lower ≤ Ax + By ≤ upper; an empty side is no limit.</summary>
     public void SetSides(ReadOnlySpan<double> lower, ReadOnlySpan<double> upper)
     {
         using var turn = new Turn(this);
-        pipeline.Data.SetRowSides(lower, upper);
+        Pipeline.Data.SetRowSides(lower, upper);
     }
 
     /// <summary>Replaces both bounds on x; an empty one is no limit.</summary>
     public void SetXBounds(ReadOnlySpan<double> lower, ReadOnlySpan<double> upper)
     {
         using var turn = new Turn(this);
-        pipeline.Data.SetXBounds(lower, upper);
+        Pipeline.Data.SetXBounds(lower, upper);
     }
 
     /// <summary>Replaces both bounds on y; an empty one is no limit.</summary>
     public void SetYBounds(ReadOnlySpan<double> lower, ReadOnlySpan<double> upper)
     {
         using var turn = new Turn(this);
-        pipeline.Data.SetYBounds(lower, upper);
+        Pipeline.Data.SetYBounds(lower, upper);
     }
 
     /// <summary>
@@ -73,9 +93,9 @@ public sealed class ReusableSolver : IDisposable
     {
         ArgumentNullException.ThrowIfNull(activeRows);
         using var turn = new Turn(this);
-        pipeline.Forget();
-        foreach (int row in activeRows.Where(row => row >= 0 && row < pipeline.Data.M).Distinct())
-            pipeline.Start.Add(row, 1);
+        Pipeline.Forget();
+        foreach (int row in activeRows.Where(row => row >= 0 && row < Pipeline.Data.M).Distinct())
+            Pipeline.Start.Add(row, 1);
     }
 
     /// <summary>Starts the next solve from the rows and bounds that have multipliers in an earlier result.</summary>
@@ -83,8 +103,8 @@ public sealed class ReusableSolver : IDisposable
     {
         ArgumentNullException.ThrowIfNull(result);
         using var turn = new Turn(this);
-        ProblemData data = pipeline.Data;
-        pipeline.Forget();
+        ProblemData data = Pipeline.Data;
+        Pipeline.Forget();
         Suggest(result.Multipliers.Rows, 0, data.M);
         Suggest(result.Multipliers.X, data.M, data.Nx);
         Suggest(result.Multipliers.Y, data.M + data.Nx, data.Ny);
@@ -98,9 +118,9 @@ public sealed class ReusableSolver : IDisposable
     {
         ArgumentNullException.ThrowIfNull(x);
         using var turn = new Turn(this);
-        double[] point = pipeline.Data.Point(x, y ?? []);
-        pipeline.Forget();
-        pipeline.StartPoint = point;
+        double[] point = Pipeline.Data.Point(x, y ?? []);
+        Pipeline.Forget();
+        Pipeline.StartPoint = point;
     }
 
     /// <summary>Solves the problem as it now stands.</summary>
@@ -118,7 +138,7 @@ public sealed class ReusableSolver : IDisposable
     {
         ArgumentNullException.ThrowIfNull(result);
         using var turn = new Turn(this);
-        pipeline.Solve(result, Stopwatch.GetTimestamp(), cancellationToken);
+        reuse.Solve(result, Stopwatch.GetTimestamp(), cancellationToken);
     }
 
     /// <summary>Returns the working memory, and unpins the matrices.</summary>
@@ -129,7 +149,7 @@ public sealed class ReusableSolver : IDisposable
         if (before == Busy)
             throw InUse();
         if (before == Idle)
-            pipeline.Dispose();
+            reuse.Dispose();
         GC.SuppressFinalize(this);
     }
 
@@ -140,7 +160,7 @@ public sealed class ReusableSolver : IDisposable
         for (int i = 0; i < Math.Min(count, multipliers.Length); i++)
         {
             if (Math.Abs(multipliers[i]) > 0)
-                pipeline.Start.Add(first + i, Math.Sign(multipliers[i]), isMultiplierSign: true);
+                Pipeline.Start.Add(first + i, Math.Sign(multipliers[i]), isMultiplierSign: true);
         }
     }
 

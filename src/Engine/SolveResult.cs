@@ -86,6 +86,25 @@ public sealed class SolveResult
 
     /// <summary>What the solve took.</summary>
     public SolveStats Stats { get; set; }
+
+    /// <summary>Returns this result if it is optimal. The point of any other must not be acted on.</summary>
+    /// <exception cref="InvalidOperationException">It is not optimal; the message says why.</exception>
+    public SolveResult EnsureOptimal() =>
+        Status == SolveStatus.Optimal ? this : throw new InvalidOperationException($"The solve ended {Status}. {Message}");
+
+    /// <summary>The status, the message, the objective and the first entries of the point.</summary>
+    public override string ToString()
+    {
+        string outcome = $"{Status}{(Scope is null ? "" : $" ({Scope})")}: {Message}";
+        return Objective is not { } objective
+            ? outcome
+            : FormattableString.Invariant($"{outcome} Objective {objective:G12}{Start("x", X)}{Start("y", Y)}.");
+
+        static string Start(string name, double[]? values) => values is not [_, ..]
+            ? ""
+            : $", {name} = [{string.Join(", ", values.Take(8).Select(value => FormattableString.Invariant($"{value:G7}")))}"
+                + (values.Length > 8 ? ", …]" : "]");
+    }
 }
 
 /// <summary>A number for each row and each bound.</summary>

@@ -34,6 +34,8 @@ internal sealed class Shape(ProblemData data, Dense dense, Arena arena)
     /// <summary>Whether, given a concave maximiser, every stationary point is a minimax point.</summary>
     public bool IsConvex => !data.HasCoupledRows && OfX != Bend.Wrong;
 
+    public void Forget() => (ofX, ofY, hasFactor) = (null, null, false);
+
     /// <summary>Records what a saddle factor has shown.</summary>
     public void NoteFactor() => (hasFactor, ofY, ofX) = (true, Bend.Right, data.G12.IsEmpty ? Bend.Right : ofX);
 

@@ -154,7 +154,7 @@ internal sealed class SaddleFactor<T>(int nx, int ny, Dense dense, Arena arena, 
     private int? FactorBlock(ref Root<T> root, int sign, in Matrix block, bool isDiagonal, in Matrix<T> extra, ProgressMeter? meter)
     {
         (int first, int order) = sign > 0 ? (0, nx) : (nx, ny);
-        if (root.Triangle is null && root.Reciprocals.Length == 0)
+        if (root.Triangle is null && (root.Reciprocals.Length == 0 || !isDiagonal))
             root = isDiagonal ? new(null, arena.Take<T>(order)) : new(new(dense, arena, order), default);
         if (root.Triangle is { } triangle)
             return FactorPanels(triangle, sign, block, extra, meter);

@@ -55,6 +55,12 @@ internal abstract class WhitenedRows
     /// <summary>Whether a row that has been whitened is in the paper's K, where Q has a positive diagonal entry.</summary>
     public bool IsInK(int constraint) => curvatures[constraint] > 0;
 
+    public void Clear()
+    {
+        slotOf.Span.Fill(int.MaxValue);
+        Count = 0;
+    }
+
     /// <summary>The whitened row, until the next call.</summary>
     public abstract Vec Get(int constraint);
 

@@ -7,6 +7,8 @@ namespace MinimaxQP.Input;
 /// <remarks>Each product adds to a sum, and adds the magnitudes of its terms, which scale the sum's rounding error.</remarks>
 internal readonly record struct Blocks(Matrix G11, Matrix G12, Matrix G22, Matrix A, Matrix B)
 {
+    public readonly Matrix G11 = G11, G12 = G12, G22 = G22, A = A, B = B;
+
     /// <summary>Whether a block is known to be zeros off its diagonal, so that nothing else of it need be read.</summary>
     public bool IsG11Diagonal { get; init; }
 

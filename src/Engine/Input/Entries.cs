@@ -61,13 +61,14 @@ internal static class Entries
         return true;
     }
 
-    public static void CheckSymmetric(string key, in Matrix matrix, Dense dense)
+    /// <summary>Returns whether it is symmetric to double precision; throws unless it is to single precision.</summary>
+    public static bool CheckSymmetric(string key, in Matrix matrix, Dense dense)
     {
         (double largest, double difference) = dense.CompareWithMirror(matrix);
         if (!(largest + difference <= Largest))
             FindUnusable(key, matrix);
         if (difference <= Tolerances.BlockRounding * largest)
-            return;
+            return true;
         for (int i = 0; i < matrix.Rows; i++)
         {
             dense.Watch.Check();
@@ -76,9 +77,11 @@ internal static class Entries
                 double below = matrix[i, j], above = matrix[j, i], gap = Math.Abs(below - above);
                 double size = Math.Max(Math.Abs(below), Math.Sqrt(Math.Abs(matrix[i, i] * matrix[j, j])));
                 if (gap > Tolerances.BlockRounding * largest && gap > Tolerances.Asymmetry * size)
-                    throw Asymmetric(key, i, j, below, above);
+                    throw Asymmetric(key, matrix, i, j);
             }
         }
+
+        return false;
     }
 
     /// <summary>Checks pairs of sides; an empty span is no limit.</summary>
@@ -122,8 +125,15 @@ internal static class Entries
         }
     }
 
-    private static ArgumentException Asymmetric(string key, int i, int j, double below, double above) =>
-        new(Invariant($"{key} is not symmetric: {key}[{j},{i}] is {above}, but {key}[{i},{j}] is {below}."));
+    private static ArgumentException Asymmetric(string key, Matrix matrix, int i, int j)
+    {
+        bool IsZero(Func<int, Vec> part) => Enumerable.Range(0, matrix.Rows).All(k => !part(k).Span.ContainsAnyExcept(0));
+        string? triangle = IsZero(k => matrix.Row(k).First(k)) ? "upper" : IsZero(k => matrix.Row(k).From(k + 1)) ? "lower" : null;
+        string remedy = triangle is null
+            ? $"If its symmetric part is meant, give ({key} + {key}ᵀ)/2."
+            : $"Only its {triangle} triangle is filled: give the whole matrix, {key} + {key}ᵀ − diag({key}).";
+        return new(Invariant($"{key} is not symmetric: {key}[{j},{i}] is {matrix[j, i]}, but {key}[{i},{j}] is {matrix[i, j]}. {remedy}"));
+    }
 
     private static ArgumentException Crossed(string lowerEntry, double lower, string upperEntry, double upper) =>
         new(Invariant($"{lowerEntry} is {lower}, which is above {upperEntry}, {upper}."));

@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using MinimaxQP.Kernels;
@@ -14,8 +13,8 @@ internal sealed class ProblemData : IDisposable
 {
     public readonly int Nx, Ny, N, M;
 
-    /// <summary>An absent block is empty.</summary>
-    public readonly Matrix G11, G12, G22, A, B;
+    /// <summary>After a change here, the matrices must be checked again.</summary>
+    public CallerMatrices Given;
 
     public readonly Vec C;
 
@@ -25,7 +24,6 @@ internal sealed class ProblemData : IDisposable
     /// <summary>Known once the matrices are checked.</summary>
     public readonly Units Units;
 
-    private readonly Problem source;
     private readonly Slice<bool> onY;
     private readonly bool isCallers;
     private readonly Arena arena;
@@ -33,36 +31,37 @@ internal sealed class ProblemData : IDisposable
     private Equilibration? equilibration;
     private Units? equilibrated;
     private bool isBalanced;
-    private MemoryHandle pinG11, pinG12, pinG22, pinA, pinB;
 
     public ProblemData(Problem problem, ProblemSize size, Arena arena, bool isCallers = true)
     {
         (this.arena, this.isCallers) = (arena, isCallers);
-        (source, Nx, Ny, M, N) = (problem, size.Nx, size.Ny, size.Rows, size.Nx + size.Ny);
+        (Nx, Ny, M, N) = (size.Nx, size.Ny, size.Rows, size.Nx + size.Ny);
         C = arena.Vector(N);
         Lower = arena.Vector(M + N);
         Upper = arena.Vector(M + N);
         Units = new Units(size, arena);
         onY = arena.Take<bool>(M + N);
-        Entries.CheckFinite("constant", problem.Constant);
-        SetLinearTerms(problem.Cx, problem.Cy);
-        if (problem.H is [_, ..])
-            SetOffsets(problem.H);
-        else
-            SetSides(0, M, "lower", problem.Lower, "upper", problem.Upper);
-        SetXBounds(problem.XLower, problem.XUpper);
-        SetYBounds(problem.YLower, problem.YUpper);
-        G11 = problem.G11.Pin(out pinG11);
-        G12 = problem.G12.Pin(out pinG12);
-        G22 = problem.G22.Pin(out pinG22);
-        A = problem.A.Pin(out pinA);
-        B = problem.B.Pin(out pinB);
-        blocks = new(G11, G12, G22, A, B);
+        Take(problem);
+        blocks = Given.AsGiven;
     }
 
-    public double Constant => source.Constant;
+    /// <summary>An absent block is empty.</summary>
+    public ref readonly Matrix G11 => ref blocks.G11;
 
-    public IReadOnlyList<string>? RowNames => source.RowNames;
+    public ref readonly Matrix G12 => ref blocks.G12;
+
+    public ref readonly Matrix G22 => ref blocks.G22;
+
+    public ref readonly Matrix A => ref blocks.A;
+
+    public ref readonly Matrix B => ref blocks.B;
+
+    public double Constant { get; private set; }
+
+    public IReadOnlyList<string>? RowNames { get; private set; }
+
+    /// <summary>Whether anything has been worked out from the matrices that checking them again would not renew.</summary>
+    public bool IsEquilibrated => equilibration is not null;
 
     public ProblemSize Size => new(Nx, Ny, M);
 
@@ -182,11 +181,7 @@ internal sealed class ProblemData : IDisposable
     /// <summary>Checks every entry, and on the way learns the units and whom each row limits.</summary>
     public void CheckMatrices(Dense dense)
     {
-        blocks = blocks with { IsG11Diagonal = Entries.IsDiagonal(G11, dense), IsG22Diagonal = Entries.IsDiagonal(G22, dense) };
-        if (isCallers && !blocks.IsG11Diagonal)
-            Entries.CheckSymmetric("G11", G11, dense);
-        if (isCallers && !blocks.IsG22Diagonal)
-            Entries.CheckSymmetric("G22", G22, dense);
+        blocks = Given.Inspect(isCallers, dense, arena);
         bool curved = Units.SetByCurvature(Blocks, dense);
         Units.MeasureRows(Blocks, dense);
         (equilibration, equilibrated, isBalanced) = (null, curved ? null : Units, false);
@@ -269,15 +264,41 @@ internal sealed class ProblemData : IDisposable
         return [.. x.IsEmpty ? new double[Nx] : x, .. y.IsEmpty ? new double[Ny] : y];
     }
 
-    public void Dispose()
+    /// <summary>Takes all of a problem of the same shapes.</summary>
+    public void Take(Problem problem)
     {
-        pinG11.Dispose();
-        pinG12.Dispose();
-        pinG22.Dispose();
-        pinA.Dispose();
-        pinB.Dispose();
-        GC.KeepAlive(source);
+        Entries.CheckFinite("constant", problem.Constant);
+        (Constant, RowNames) = (problem.Constant, problem.RowNames);
+        SetLinearTerms(problem.Cx, problem.Cy);
+        if (problem.H is [_, ..])
+            SetOffsets(problem.H);
+        else
+            SetRowSides(problem.Lower, problem.Upper);
+        SetXBounds(problem.XLower, problem.XUpper);
+        SetYBounds(problem.YLower, problem.YUpper);
+        Given.HoldHessian(problem.G11, problem.G12, problem.G22);
+        Given.HoldRows(problem.A, problem.B);
     }
+
+    public bool HasShapesOf(Problem problem) => problem.GetSize() == Size
+        && (problem.G11.IsEmpty, problem.G12.IsEmpty, problem.G22.IsEmpty) == (G11.IsEmpty, G12.IsEmpty, G22.IsEmpty);
+
+    /// <summary>The problem as it now stands, without its matrices.</summary>
+    public Problem Vectors() => new()
+    {
+        Cx = C.Span[..Nx].ToArray(),
+        Cy = C.Span[Nx..].ToArray(),
+        Lower = Lower.Span[..M].ToArray(),
+        Upper = Upper.Span[..M].ToArray(),
+        XLower = Lower.Span.Slice(M, Nx).ToArray(),
+        XUpper = Upper.Span.Slice(M, Nx).ToArray(),
+        YLower = Lower.Span[(M + Nx)..].ToArray(),
+        YUpper = Upper.Span[(M + Nx)..].ToArray(),
+        Constant = Constant,
+        RowNames = RowNames,
+    };
+
+    public void Dispose() => Given.Release();
 
     private static double At(in Matrix block, int row, int column) => block.IsEmpty ? 0 : block[row, column];
 

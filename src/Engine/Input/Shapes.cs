@@ -38,6 +38,13 @@ internal static class Shapes
         return new(nx.Value, ny.Value, m.Value);
     }
 
+    public static void CheckSame(string key, in MatrixView matrix, in MatrixView before)
+    {
+        static string Shape(in MatrixView view) => view.IsEmpty ? "absent" : $"{view.Rows}×{view.Columns}";
+        if (!(matrix.IsEmpty && before.IsEmpty) && (matrix.Rows, matrix.Columns) != (before.Rows, before.Columns))
+            throw new ArgumentException($"{key} is {Shape(matrix)}, but it must be {Shape(before)}, as it was.");
+    }
+
     private static Size? Rows(string key, in MatrixView matrix) => matrix.IsEmpty ? null : new(matrix.Rows, key);
 
     private static Size? Columns(string key, in MatrixView matrix) => matrix.IsEmpty ? null : new(matrix.Columns, key);

@@ -8,8 +8,8 @@ internal static class Tolerances
 
     // The caller's data.
 
-    /// <summary>Of an entry or its diagonal: a Hessian that was computed in two halves differs by this much.</summary>
-    public const double Asymmetry = 1e-10;
+    /// <summary>Of an entry or its diagonal: a Hessian that was computed in single precision differs by this much.</summary>
+    public const double Asymmetry = 2e-6;
 
     /// <summary>Of a block's largest entry: a difference that its own rounding explains.</summary>
     public const double BlockRounding = 1e-14;

@@ -27,7 +27,7 @@ internal sealed class Evidence
     /// <summary>Makes a candidate the answer if it passes the check, which must have just measured it.</summary>
     public bool AcceptMeasured(Vec z, Vec u)
     {
-        if (!tidying.Run(z, u))
+        if (!tidying.Run(z, u) || !double.IsFinite(Check.Objective))
             return false;
         Answer.Take(tidying.Z, tidying.U, Check);
         return true;

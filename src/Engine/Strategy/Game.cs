@@ -66,6 +66,19 @@ internal sealed class Game(
         start.Clear();
     }
 
+    /// <summary>The whitened rows are out of date, so the active constraints must be admitted again.</summary>
+    public void Renew()
+    {
+        bool suggests = start.Count == 0;
+        foreach (Moves.Turn? turn in (ReadOnlySpan<Moves.Turn?>)[minimiser, maximiser])
+        {
+            for (int i = 0; suggests && i < turn?.Active.Count; i++)
+                start.Add(turn.Active.Members[i], (int)turn.Active.Sides[i]);
+            turn?.Active.Clear();
+            turn?.Player.Rows.Clear();
+        }
+    }
+
     /// <summary>The paper's Step 0, from whatever active sets there are, under the given linear term.</summary>
     public Stop Start(Vec linearTerm)
     {

@@ -50,6 +50,11 @@ internal sealed class Pipeline : IDisposable
     /// <summary>The point z that the next solve starts from, if the caller gave one.</summary>
     public double[]? StartPoint { get; set; }
 
+    /// <summary>Whether the factor of G is all that the last solve built on, and is the one that a fresh solve would make.</summary>
+    public bool CanLendFactor => CanRenew && !planner.HasFallenBack;
+
+    private bool CanRenew => planner.IsDirect && !Data.IsEquilibrated;
+
     private Dense Dense => bench.Dense;
 
     public void Solve(SolveResult result, long started, CancellationToken token)
@@ -85,6 +90,36 @@ internal sealed class Pipeline : IDisposable
     {
         planner.Forget();
         StartPoint = null;
+    }
+
+    /// <summary>Readies the next solve for matrices that have been replaced. Returns false if it takes a new pipeline.</summary>
+    public bool TryRenew(bool isHessianNew, bool keepsRows)
+    {
+        if (!CanRenew)
+            return false;
+        if (!keepsRows)
+            planner.Renew(isHessianNew);
+        if (isHessianNew)
+            shape.Forget();
+        (validated, curvatureNote) = (false, null);
+        return true;
+    }
+
+    /// <summary>Readies a solve from scratch of another problem with the same Hessian.</summary>
+    public bool TryAdopt(Problem problem)
+    {
+        Data.Take(problem);
+        bool isRenewed = TryRenew(isHessianNew: false, keepsRows: false);
+        Forget();
+        return isRenewed;
+    }
+
+    public void HandStartTo(Pipeline next)
+    {
+        planner.Renew(isHessianNew: false);
+        foreach ((int constraint, int sign, bool isMultiplierSign) in Start.Items)
+            next.Start.Add(constraint, sign, isMultiplierSign);
+        next.StartPoint = StartPoint;
     }
 
     public void Dispose()

@@ -34,6 +34,11 @@ internal sealed class Planner(Bench bench, Shape shape, Evidence evidence, Sugge
     /// <summary>Whether the last run has already looked for a conflict among the constraints.</summary>
     public bool SoughtConflict { get; private set; }
 
+    /// <summary>Whether every solve so far has kept to the direct route.</summary>
+    public bool IsDirect => interior is null && direct.Route is not null;
+
+    public bool HasFallenBack => direct.HasFallenBack;
+
     private InteriorRoute Interior => interior ??= new InteriorRoute(bench, evidence, oversight);
 
     private bool MayUseInterior => oversight.Options.Method == SolveMethod.Auto && !oversight.Options.FollowsSteps;
@@ -44,6 +49,9 @@ internal sealed class Planner(Bench bench, Shape shape, Evidence evidence, Sugge
         if (direct.Route is not null)
             shape.NoteFactor();
     }
+
+    /// <summary>Drops what was worked out from the matrices, and turns the active sets into suggestions.</summary>
+    public void Renew(bool isHessianNew) => direct.Renew(isHessianNew);
 
     public void Dispose() => direct.Dispose();
 

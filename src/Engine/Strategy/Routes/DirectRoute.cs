@@ -32,6 +32,8 @@ internal sealed class DirectRoute : Route
 
     public bool IsWarm => game.IsWarm;
 
+    public void Renew() => game.Renew();
+
     public void Forget() => game.Forget();
 
     public override Stop Run(Departure? departure = null) =>

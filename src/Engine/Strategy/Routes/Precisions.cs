@@ -19,6 +19,10 @@ internal sealed class Precisions(Bench bench, Suggestions start, Evidence eviden
 
     // All that is kept in single precision, so that it can be given back.
     private Arena? singles;
+    private SaddleFactor<float>? inSingle;
+    private SaddleFactor<double>? inDouble;
+    private DirectRoute? doubleRoute;
+    private bool isFactored;
 
     /// <summary>Null if G has no saddle factor.</summary>
     public DirectRoute? Route { get; private set; }
@@ -28,16 +32,25 @@ internal sealed class Precisions(Bench bench, Suggestions start, Evidence eviden
 
     public bool IsSingle => singles is not null;
 
-    public bool IsFactored { get; private set; }
+    /// <summary>Whether single precision has failed on some solve's rows, so that the factor is in double.</summary>
+    public bool HasFallenBack { get; private set; }
 
     public void Factor()
     {
-        if (IsFactored)
+        if (isFactored && (!IsSingle || SuitsSingle()))
             return;
         FailedAt = SaddleFactor.FindFlatVariable(data.Blocks, data.Size);
-        if (FailedAt is null && !(SuitsSingle() && TrySingle()))
+        if (FailedAt is not null)
+            Dispose();
+        else if (HasFallenBack || !(SuitsSingle() && TrySingle()))
             FactorDouble();
-        IsFactored = true;
+        isFactored = true;
+    }
+
+    public void Renew(bool isHessianNew)
+    {
+        Route?.Renew();
+        isFactored &= !isHessianNew;
     }
 
     /// <summary>Factors again in double, and suggests the constraints that single precision had found.</summary>
@@ -50,16 +63,15 @@ internal sealed class Precisions(Bench bench, Suggestions start, Evidence eviden
                 start.Add(constraint, Sign.Of(multipliers[constraint]), isMultiplierSign: true);
         }
 
-        Dispose();
-        IsFactored = false;
+        (isFactored, HasFallenBack) = (false, true);
         FactorDouble();
-        IsFactored = true;
+        isFactored = true;
     }
 
     public void Dispose()
     {
         singles?.Dispose();
-        (singles, Route) = (null, null);
+        (singles, inSingle, Route) = (null, null, null);
     }
 
     private bool SuitsSingle()
@@ -83,20 +95,22 @@ internal sealed class Precisions(Bench bench, Suggestions start, Evidence eviden
 
     private bool TrySingle()
     {
-        Dispose();
-        singles = new Arena(bench.Arena, bench.Dense);
-        var factor = new SaddleFactor<float>(data.Nx, data.Ny, bench.Dense, singles, data.Units);
-        if (factor.Factor(data.Blocks, oversight.Meter) is null)
-            Route = new DirectRoute(bench.Share(bench.Dense, singles), factor, start, evidence, oversight);
-        else
-            Dispose();
-        return IsSingle;
+        DirectRoute? kept = IsSingle ? Route : null;
+        singles ??= new Arena(bench.Arena, bench.Dense);
+        inSingle ??= new(data.Nx, data.Ny, bench.Dense, singles, data.Units);
+        Route = null;
+        if (inSingle.Factor(data.Blocks, oversight.Meter) is not null)
+            return false;
+        Route = kept ?? new DirectRoute(bench.Share(bench.Dense, singles), inSingle, start, evidence, oversight);
+        return true;
     }
 
     private void FactorDouble()
     {
-        var factor = new SaddleFactor<double>(data.Nx, data.Ny, bench.Dense, bench.Arena);
-        FailedAt = factor.Factor(data.Blocks, oversight.Meter);
-        Route = FailedAt is null ? new DirectRoute(bench, factor, start, evidence, oversight) : null;
+        Dispose();
+        inDouble ??= new(data.Nx, data.Ny, bench.Dense, bench.Arena);
+        FailedAt = inDouble.Factor(data.Blocks, oversight.Meter);
+        if (FailedAt is null)
+            Route = doubleRoute ??= new DirectRoute(bench, inDouble, start, evidence, oversight);
     }
 }

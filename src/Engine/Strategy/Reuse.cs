@@ -1,0 +1,76 @@
+using MinimaxQP.Input;
+
+namespace MinimaxQP.Strategy;
+
+/// <summary>
+/// Keeps a pipeline across changes of its matrices. A problem on the direct route keeps its memory; any other, or one
+/// whose kind changes, gets a new pipeline. Either way the next solve starts from the last active set.
+/// </summary>
+internal sealed class Reuse(Problem problem, SolverOptions? options) : IDisposable
+{
+    // Up to this many entries in G and D, every solve looks for edits in place; beyond it, only one that fails.
+    private const long MostWatchedEntries = 1 << 18;
+
+    private Matrices matrices = new(problem.G11, problem.G12, problem.G22, problem.A, problem.B);
+    private (UInt128 Hessian, UInt128 Rows)? checksums;
+    private bool isHessianNew, areRowsNew;
+
+    public Pipeline Pipeline { get; private set; } = new(problem, options);
+
+    private ProblemData Data => Pipeline.Data;
+
+    public void SetHessian(in MatrixView g11, in MatrixView g12, in MatrixView g22)
+    {
+        Shapes.CheckSame("G11", g11, matrices.G11);
+        Shapes.CheckSame("G12", g12, matrices.G12);
+        Shapes.CheckSame("G22", g22, matrices.G22);
+        Data.Given.HoldHessian(g11, g12, g22);
+        (matrices.G11, matrices.G12, matrices.G22, isHessianNew) = (g11, g12, g22, true);
+    }
+
+    public void SetRows(in MatrixView a, in MatrixView b)
+    {
+        Shapes.CheckSame("A", a, matrices.A);
+        Shapes.CheckSame("B", b, matrices.B);
+        Data.Given.HoldRows(a, b);
+        (matrices.A, matrices.B, areRowsNew) = (a, b, true);
+    }
+
+    public void Solve(SolveResult result, long started, CancellationToken token)
+    {
+        Report.Unfinished(result);
+        bool isWatched = (long)Data.N * Data.ConstraintCount <= MostWatchedEntries;
+        if (isWatched || isHessianNew || areRowsNew || checksums is null)
+            NoteChanges();
+        Pipeline.Solve(result, started, token);
+        if (!isWatched && result.Status is not (SolveStatus.Optimal or SolveStatus.TimeLimit) && NoteChanges())
+            Pipeline.Solve(result, started, token);
+    }
+
+    public void Dispose() => Pipeline.Dispose();
+
+    // Returns whether anything had changed.
+    private bool NoteChanges()
+    {
+        (UInt128 Hessian, UInt128 Rows) now = (Data.Given.HessianChecksum, Data.Given.RowsChecksum);
+        bool hasHessianChanged = checksums is { } before && before.Hessian != now.Hessian;
+        bool mustRenew = isHessianNew || areRowsNew || (checksums is not null && checksums != now);
+        if (mustRenew && !Pipeline.TryRenew(hasHessianChanged, keepsRows: checksums == now))
+            Rebuild();
+        (checksums, isHessianNew, areRowsNew) = (now, false, false);
+        return mustRenew;
+    }
+
+    private void Rebuild()
+    {
+        Pipeline old = Pipeline;
+        var fresh = new Pipeline(
+            Data.Vectors() with { G11 = matrices.G11, G12 = matrices.G12, G22 = matrices.G22, A = matrices.A, B = matrices.B },
+            options);
+        old.HandStartTo(fresh);
+        Pipeline = fresh;
+        old.Dispose();
+    }
+
+    private record struct Matrices(MatrixView G11, MatrixView G12, MatrixView G22, MatrixView A, MatrixView B);
+}
