@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
 using MinimaxQP.Interop;
 using MinimaxQP.Kernels;
 using MinimaxQP.Kernels.Managed;
@@ -42,7 +44,7 @@ public sealed class BackendInfo
     public static IReadOnlyList<BackendInfo> Discover()
     {
         Backend chosen = KernelChoice.Automatic();
-        string managed = $"{ManagedKernels.WidestBits}-bit SIMD on .NET {Environment.Version}";
+        string managed = $"{ManagedKernels.WidestBits}-bit SIMD on .NET {Environment.Version}{Narrowing()}";
         return [Native(Backend.Mkl, chosen), Native(Backend.OpenBlas, chosen), new(Backend.Managed, true, chosen == Backend.Managed, managed + PassedOver(Backend.Managed, chosen))];
     }
 
@@ -54,6 +56,19 @@ public sealed class BackendInfo
         string missing = library.MissingRoutines.Any() ? $"; managed code stands in for {string.Join(", ", library.MissingRoutines)}" : "";
         string passedOver = PassedOver(backend, chosen, KernelChoice.Drawback(library));
         return new(backend, true, backend == chosen, $"{library.Version}, from {library.Path}{missing}{passedOver}");
+    }
+
+    // Code compiled ahead of time knows only the instructions it was compiled for, so the processor itself is asked.
+    private static string Narrowing()
+    {
+        const int FeatureLeaf = 7, Avx2Bit = 1 << 5, Avx512Bit = 1 << 16;
+        if (RuntimeFeature.IsDynamicCodeCompiled || !X86Base.IsSupported || X86Base.CpuId(0, 0).Eax < FeatureLeaf)
+            return "";
+        int features = X86Base.CpuId(FeatureLeaf, 0).Ebx;
+        (int bits, int level) = (features & Avx512Bit) != 0 ? (512, 4) : (features & Avx2Bit) != 0 ? (256, 3) : (128, 2);
+        return bits > ManagedKernels.WidestBits
+            ? $"; this processor has {bits}-bit SIMD, which Native AOT uses only with IlcInstructionSet=x86-64-v{level}"
+            : "";
     }
 
     private static string PassedOver(Backend backend, Backend chosen, string? drawback = null) =>
