@@ -17,15 +17,13 @@ internal static class App
         var root = new Command("minimaxqp", "Solves minimax quadratic programs with coupled constraints.")
         {
             new SolveCommand(terminal),
-            new CheckCommand(terminal),
-            new GenerateCommand(terminal),
-            new BatchCommand(terminal),
-            new WorkerCommand(terminal),
-            new AttackCommand(terminal),
-            new InfoCommand(terminal),
             new System.CommandLine.Help.HelpOption(),
             new VersionOption(),
         };
+
+        // Building the other commands takes longer than a small solve.
+        if (args is not ["solve", ..])
+            AddOtherCommands(root, terminal);
         ParseResult parsed = root.Parse(args is [] ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
 
         // The parser would take a misspelt option for a path.
@@ -53,6 +51,16 @@ internal static class App
         OutOfMemoryException => "The problem is too large for memory.",
         _ => null,
     };
+
+    private static void AddOtherCommands(Command root, Terminal terminal)
+    {
+        root.Add(new CheckCommand(terminal));
+        root.Add(new GenerateCommand(terminal));
+        root.Add(new BatchCommand(terminal));
+        root.Add(new WorkerCommand(terminal));
+        root.Add(new AttackCommand(terminal));
+        root.Add(new InfoCommand(terminal));
+    }
 
     private static int Refuse(Terminal terminal, string message)
     {

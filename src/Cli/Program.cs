@@ -4,6 +4,9 @@ using MinimaxQP.Cli;
 
 const int Interrupted = 130;
 
+if (args is ["solve", ..])
+    WarmUp.Start();
+
 using var interruption = new CancellationTokenSource();
 using var onInterrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Interrupt);
 using var onTerminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Interrupt);

@@ -37,21 +37,24 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error, bool ErrorIsIn
             return await work((_, _) => { });
         var latest = Tuple.Create(0.0, "");
         Task<T> running = Task.Factory.StartNew(() => work((fraction, description) => latest = Tuple.Create(fraction, description)), TaskCreationOptions.LongRunning).Unwrap();
-        if (await Task.WhenAny(running, Task.Delay(500)) == running)
-            return await running;
-        await AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(Error) }).Progress().AutoClear(true).AutoRefresh(false)
+        if (await Task.WhenAny(running, Task.Delay(500)) != running)
+            await ShowBarAsync(running, () => latest);
+        return await running;
+    }
+
+    // A method of its own, so that short work never loads Spectre.Console.
+    private Task ShowBarAsync(Task running, Func<Tuple<double, string>> latest) =>
+        AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(Error) }).Progress().AutoClear(true).AutoRefresh(false)
             .Columns(new ProgressBarColumn { Width = 20 }, new ElapsedTimeColumn(), new TaskDescriptionColumn { Alignment = Justify.Left })
             .StartAsync(async context =>
             {
                 ProgressTask bar = context.AddTask("working");
                 do
                 {
-                    (double fraction, string description) = latest;
+                    (double fraction, string description) = latest();
                     (bar.Value, bar.Description) = (Math.Min(99.9, 100 * fraction), description == "" ? "working" : Markup.Escape(Plain(description)));
                     context.Refresh();
                 }
                 while (await Task.WhenAny(running, Task.Delay(200)) != running);
             });
-        return await running;
-    }
 }
