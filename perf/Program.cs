@@ -1,6 +1,7 @@
 using System.CommandLine;
 using MinimaxQP;
 using MinimaxQP.Perf;
+using MinimaxQP.Perf.Deployment;
 using MinimaxQP.Perf.Embedding;
 using MinimaxQP.Perf.Paper;
 using MinimaxQP.Perf.Peers;
@@ -37,6 +38,8 @@ Add("soak", "A million small solves on four threads.", _ => Harness.Run<SoakBenc
 Add("release", "This build beside an earlier one.", p => ReleaseComparison.Run(p.GetValue(release), p.GetValue(data)!, p.GetValue(only)));
 Add("attack", "A sweep of the portfolio study on real prices.", p => AttackTarget.Run(Path.Combine(p.GetValue(data)!, "market", "nasdaq100-2024.csv")));
 Add("cluster", "Two one-thread workers against two threads in process. It needs redis-server.", p => ClusterTarget.RunAsync(p.GetValue(backend)).GetAwaiter().GetResult());
+Add("startup", "The installed tool against an empty program, and its size. Run it from the checkout.", _ => StartupTarget.Run());
+Add("aot", "A Native AOT application against the JIT. Run it from the checkout; it needs clang.", p => AotTarget.Run(Rows(p, "4")));
 return root.Parse(args).Invoke();
 
 void Add(string name, string description, Func<ParseResult, bool> run)
