@@ -8,11 +8,14 @@ internal static class CancelTarget
         foreach (PaperRow row in rows)
         {
             Problem problem = row.Generator(1).Generate().Problem;
-            foreach (double delay in new[] { 0.05, 3, 15 })
+            foreach (double delay in new[] { 0.05, 0.2, 3, 8 })
             {
                 var phase = new LastPhase();
                 using var source = new CancellationTokenSource(TimeSpan.FromSeconds(delay));
-                double seconds = Harness.Seconds(() => SolveUntilCancelled(problem, new() { Backend = backend, Progress = phase }, source.Token));
+                var options = new SolverOptions { Backend = backend, Progress = phase };
+
+                // On a pool thread, as in a service, where the token's timer needs the pool too.
+                double seconds = Harness.Seconds(() => Task.Run(() => SolveUntilCancelled(problem, options, source.Token)).Wait());
                 if (source.IsCancellationRequested)
                     Harness.Line($"{row.Number}", $"{delay}", $"{phase.Phase}", $"{seconds - delay:F3}");
             }

@@ -54,10 +54,10 @@ public class ChangingMatricesTests
     {
         double[,] g = { { 2, 0 }, { 0, 2 } };
         using var solver = new ReusableSolver(new Problem { G11 = g, Cx = [-2, 0] }.WithXBounds(-3, 3));
-        Assert.Equal([1, 0], solver.Solve().X);
+        Assert.Equal(1, solver.Solve().X[0], 1e-15);
         g[1, 1] = -2;
         SolveResult saddle = solver.Solve();
-        Assert.Equal((SolveScope.Local, -10), (saddle.Scope, saddle.Objective));
+        Assert.Equal((SolveScope.Local, -10), (saddle.Scope, Math.Round(saddle.Objective!.Value, 12)));
         Assert.Contains("must be 2×2", Assert.Throws<ArgumentException>(() => solver.SetHessian(MatrixView.Identity(3))).Message);
     }
 

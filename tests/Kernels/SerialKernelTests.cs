@@ -1,5 +1,4 @@
 using MinimaxQP.Kernels;
-using MinimaxQP.Memory;
 using static MinimaxQP.Tests.Support.Plain;
 
 namespace MinimaxQP.Tests.Kernels;

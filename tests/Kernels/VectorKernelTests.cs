@@ -1,6 +1,5 @@
 using MinimaxQP.Kernels;
 using MinimaxQP.Kernels.Managed;
-using MinimaxQP.Memory;
 using static MinimaxQP.Tests.Support.Plain;
 
 namespace MinimaxQP.Tests.Kernels;

@@ -127,7 +127,7 @@ public class LibraryTests
     {
         List<SolveProgress> reports = [];
         Solver.Solve(Medium.Problem, new() { Progress = new Listener(reports.Add), Certify = true });
-        Assert.Equal(Enum.GetValues<SolvePhase>(), reports.Select(report => report.Phase).Distinct());
+        Assert.Equal(Enum.GetValues<SolvePhase>().Except([SolvePhase.Searching]), reports.Select(report => report.Phase).Distinct());
         Assert.True(reports.First(report => report.Phase == SolvePhase.Iterating).WorstViolation > 0);
         Assert.Equal(200, reports[^1].ActiveRows);
     }

@@ -158,6 +158,7 @@ internal sealed class SaddleFactor<T>(int nx, int ny, Dense dense, Arena arena, 
             root = isDiagonal ? new(null, arena.Take<T>(order)) : new(new(dense, arena, order), default);
         if (root.Triangle is { } triangle)
             return FactorPanels(triangle, sign, block, extra, meter);
+        meter?.Report(SolvePhase.Factoring, 0);
         for (int j = 0; j < order; j++)
         {
             double entry = block.IsEmpty ? 0 : sign * block[j, j];

@@ -1,6 +1,5 @@
 using MinimaxQP.Checks;
 using MinimaxQP.Kernels;
-using MinimaxQP.Memory;
 
 namespace MinimaxQP.Generators;
 

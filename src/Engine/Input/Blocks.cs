@@ -1,5 +1,4 @@
 using MinimaxQP.Kernels;
-using MinimaxQP.Memory;
 
 namespace MinimaxQP.Input;
 

@@ -1,5 +1,4 @@
 using MinimaxQP.Kernels;
-using MinimaxQP.Memory;
 using MinimaxQP.Numerics;
 using static System.FormattableString;
 

@@ -48,9 +48,12 @@ internal sealed class Dense(SerialKernels kernels, int threads) : IPageLoader
 
     public void End()
     {
-        team?.Dismiss();
+        Dismiss();
         kernels.Release();
     }
+
+    /// <summary>Lets the helpers go at once.</summary>
+    public void Dismiss() => team?.Dismiss();
 
     /// <summary>First touches cost as much as a pass over the data, and would otherwise fall to one thread.</summary>
     public unsafe void Load(byte* start, long bytes)

@@ -10,11 +10,11 @@ internal interface IJob
 }
 
 /// <summary>
-/// Shares a job between the calling thread and helpers borrowed from the thread pool. Parallel.For allocates and
+/// Shares a job between the calling thread and its <see cref="Helpers"/>. Parallel.For allocates and
 /// wakes its threads for each call; a solve makes thousands of calls that last microseconds.
 /// </summary>
-/// <remarks>The caller takes parts too, so a starved pool slows a solve but never blocks it.</remarks>
-internal sealed unsafe class Team(SerialKernels kernels, int threads) : IThreadPoolWorkItem
+/// <remarks>The caller takes parts too, so a lack of helpers slows a solve but never blocks it.</remarks>
+internal sealed unsafe class Team(SerialKernels kernels, int threads)
 {
     private static readonly long Linger = Stopwatch.Frequency / 1000;
 
@@ -37,7 +37,7 @@ internal sealed unsafe class Team(SerialKernels kernels, int threads) : IThreadP
         for (int missing = Math.Min(threads, partCount) - 1 - Volatile.Read(ref helpers); missing > 0; missing--)
         {
             Interlocked.Increment(ref helpers);
-            ThreadPool.UnsafeQueueUserWorkItem(this, preferLocal: false);
+            Helpers.Call(this, threads - 1);
         }
 
         TakeParts();
@@ -50,7 +50,8 @@ internal sealed unsafe class Team(SerialKernels kernels, int threads) : IThreadP
     /// <summary>Lets the helpers go at once, instead of waiting for another job.</summary>
     public void Dismiss() => dismissed = true;
 
-    void IThreadPoolWorkItem.Execute()
+    /// <summary>Takes parts on a helper's thread, until none has come for a moment.</summary>
+    public void Help()
     {
         SpinWait wait = default;
         for (long lastWork = Stopwatch.GetTimestamp(); !dismissed && Stopwatch.GetTimestamp() - lastWork < Linger;)

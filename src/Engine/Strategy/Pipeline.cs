@@ -4,7 +4,6 @@ using MinimaxQP.Factors;
 using MinimaxQP.Input;
 using MinimaxQP.Kernels;
 using MinimaxQP.Monitoring;
-using MinimaxQP.Numerics;
 using MinimaxQP.Steps;
 using MinimaxQP.Strategy.Searching;
 
@@ -18,8 +17,8 @@ internal sealed class Pipeline : IDisposable
     private readonly Shape shape;
     private readonly Evidence evidence;
     private readonly Planner planner;
+    private readonly Strengthening strengthening;
     private bool validated;
-    private string? curvatureNote;
     private Exploration? exploration;
 
     public Pipeline(Problem problem, SolverOptions? options)
@@ -34,6 +33,7 @@ internal sealed class Pipeline : IDisposable
             shape = new Shape(Data, Dense, bench.Arena);
             evidence = new Evidence(bench, options.Tolerance);
             planner = new Planner(bench, shape, evidence, Start, oversight);
+            strengthening = new Strengthening(bench, shape, evidence, planner, oversight);
         }
         catch
         {
@@ -100,8 +100,8 @@ internal sealed class Pipeline : IDisposable
         if (!keepsRows)
             planner.Renew(isHessianNew);
         if (isHessianNew)
-            shape.Forget();
-        (validated, curvatureNote) = (false, null);
+            strengthening.ForgetHessian();
+        validated = false;
         return true;
     }
 
@@ -212,72 +212,14 @@ internal sealed class Pipeline : IDisposable
     private void Conclude(SolveResult result, bool isInEvidence)
     {
         double terms = isInEvidence && result.Status == SolveStatus.Optimal ? evidence.Check.ObjectiveTerms() : 0;
-        Strengthen(result, isInEvidence);
+        strengthening.Run(result, isInEvidence);
         bool mayFall = result.Scope == SolveScope.Local || result.Status == SolveStatus.Inaccurate;
         if (mayFall && oversight.Options.Search && Data.Nx > 0 && !shape.IsConvex)
             Explore().Improve(result, terms);
         bool isFalling = result.Scope == SolveScope.Local || result.Descent is not null;
         if (isFalling && planner.FactorFailedAt is not null)
-            NoteCurvature(result);
+            strengthening.NoteCurvature(result);
     }
-
-    private void NoteCurvature(SolveResult result)
-    {
-        try
-        {
-            curvatureNote ??= shape.OfX == Bend.Wrong ? Report.NotConvex(LeastCurvature.Find(Data, Dense, bench.Arena), Data) : "";
-        }
-        catch (Exception limit) when (limit is TimeLimitException or InsufficientMemoryException)
-        {
-            return;
-        }
-
-        result.Message += curvatureNote;
-    }
-
-    // The result already stands, so running out of time or memory here only leaves it as it is.
-    private void Strengthen(SolveResult result, bool isInEvidence)
-    {
-        try
-        {
-            // A contradiction is the more useful news, and which of the two a route meets first is chance.
-            bool optimal = result.Status == SolveStatus.Optimal;
-            bool mayConflict = optimal
-                ? !isInEvidence || HidesSides() || IsRough()
-                : result.Status is SolveStatus.Unbounded or SolveStatus.Inaccurate;
-            if (mayConflict && !(isInEvidence && planner.SoughtConflict) && planner.FindsConflict())
-                Report.Conflict(result, Data, evidence.Certificate);
-            else if (optimal && IsProvedGlobal())
-                Report.Global(result);
-        }
-        catch (Exception limit) when (limit is TimeLimitException or InsufficientMemoryException)
-        {
-            if (result.Status == SolveStatus.Optimal)
-                Report.ProofCutShort(result, limit is TimeLimitException ? "time" : "memory");
-        }
-    }
-
-    // A point that has run out to 1e15, written for no bound, meets any two rows to within its rounding.
-    private bool HidesSides()
-    {
-        if (Dense.MaxAbs(evidence.Check.Terms) < Tolerances.HugeTerms)
-            return false;
-        for (int row = 0; row < Data.M; row++)
-        {
-            if (evidence.Check.Terms[row] < Tolerances.HugeTerms || !Data.Limits(row))
-                continue;
-            double side = Data.Side(row, Data.NearerSide(row, evidence.Check.Activity[row]));
-            if (Math.Abs(side) < Tolerances.LargestNoise * evidence.Check.Terms[row] && evidence.Answer.U[row] == 0)
-                return true;
-        }
-
-        return false;
-    }
-
-    private bool IsRough() => evidence.Answer.Residuals.Primal > Tolerances.Touching && !evidence.IsClean();
-
-    private bool IsProvedGlobal() => shape.ProvesGlobal()
-        || (oversight.Options.Certify && Data.HasBothPlayers && Convexity.HasSemidefiniteQ(Data, Dense, bench.Arena, oversight.Meter));
 
     private SolveStats Stats(long started)
     {

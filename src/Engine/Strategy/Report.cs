@@ -8,6 +8,9 @@ internal static class Report
 {
     private const int MostNamed = 12;
 
+    private const string OnlyProbed = "Found a local minimax point of its active constraints. "
+        + "Many others touch it with no multiplier; they were probed, which is no proof.";
+
     public static void Outcome(SolveResult result, SolveStatus status, ProblemData data, Answer answer, Certificate certificate)
     {
         if (answer.Exists)
@@ -21,10 +24,7 @@ internal static class Report
         else if (status == SolveStatus.Unbounded)
             Descent(result, data, certificate);
         else if (status == SolveStatus.Optimal && answer.LacksProof)
-        {
-            result.Message = "Found a local minimax point of its active constraints. "
-                + "Many others touch it with no multiplier; they were probed, which is no proof.";
-        }
+            result.Message = OnlyProbed;
     }
 
     public static void WithoutIterate(SolveResult result, SolveStatus status, ProblemData data)

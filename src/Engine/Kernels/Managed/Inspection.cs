@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using MinimaxQP.Kernels.Simd;
-using MinimaxQP.Memory;
 
 namespace MinimaxQP.Kernels.Managed;
 

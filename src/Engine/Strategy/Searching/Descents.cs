@@ -3,7 +3,6 @@ using MinimaxQP.Factors;
 using MinimaxQP.Input;
 using MinimaxQP.Kernels;
 using MinimaxQP.Memory;
-using MinimaxQP.Monitoring;
 using MinimaxQP.Steps;
 using MinimaxQP.Strategy.Routes;
 

@@ -74,6 +74,7 @@ internal sealed class Search(Bench bench, Oversight oversight)
             }
             finally
             {
+                threads.Dismiss();
                 foreach (Finding finding in findings.OfType<Finding>())
                     Note(finding);
             }

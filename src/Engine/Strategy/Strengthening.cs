@@ -1,0 +1,83 @@
+using MinimaxQP.Checks;
+using MinimaxQP.Input;
+using MinimaxQP.Kernels;
+using MinimaxQP.Numerics;
+
+namespace MinimaxQP.Strategy;
+
+/// <summary>What more can be said of a result. It already stands, so running out of time or memory leaves it as it is.</summary>
+internal sealed class Strengthening(Bench bench, Shape shape, Evidence evidence, Planner planner, Oversight oversight)
+{
+    private string? curvatureNote;
+
+    private ProblemData Data => bench.Data;
+
+    private Dense Dense => bench.Dense;
+
+    public void ForgetHessian()
+    {
+        shape.Forget();
+        curvatureNote = null;
+    }
+
+    /// <summary>Turns a result into a conflict, or proves it global, where that can be done.</summary>
+    /// <param name="result">The result.</param>
+    /// <param name="isInEvidence">Whether it is the planner's own, and not that of a descent from a start.</param>
+    public void Run(SolveResult result, bool isInEvidence)
+    {
+        try
+        {
+            // A contradiction is the more useful news, and which of the two a route meets first is chance.
+            bool optimal = result.Status == SolveStatus.Optimal;
+            bool mayConflict = optimal
+                ? !isInEvidence || HidesSides() || IsRough()
+                : result.Status is SolveStatus.Unbounded or SolveStatus.Inaccurate;
+            if (mayConflict && !(isInEvidence && planner.SoughtConflict) && planner.FindsConflict())
+                Report.Conflict(result, Data, evidence.Certificate);
+            else if (optimal && IsProvedGlobal())
+                Report.Global(result);
+        }
+        catch (Exception limit) when (limit is TimeLimitException or InsufficientMemoryException)
+        {
+            if (result.Status == SolveStatus.Optimal)
+                Report.ProofCutShort(result, limit is TimeLimitException ? "time" : "memory");
+        }
+    }
+
+    /// <summary>Says how far from convex the problem is, for a user who thought that it was.</summary>
+    public void NoteCurvature(SolveResult result)
+    {
+        try
+        {
+            curvatureNote ??= shape.OfX == Bend.Wrong ? Report.NotConvex(LeastCurvature.Find(Data, Dense, bench.Arena), Data) : "";
+        }
+        catch (Exception limit) when (limit is TimeLimitException or InsufficientMemoryException)
+        {
+            return;
+        }
+
+        result.Message += curvatureNote;
+    }
+
+    // A point that has run out to 1e15, written for no bound, meets any two rows to within its rounding.
+    private bool HidesSides()
+    {
+        if (Dense.MaxAbs(evidence.Check.Terms) < Tolerances.HugeTerms)
+            return false;
+        for (int row = 0; row < Data.M; row++)
+        {
+            if (evidence.Check.Terms[row] < Tolerances.HugeTerms || !Data.Limits(row))
+                continue;
+            double side = Data.Side(row, Data.NearerSide(row, evidence.Check.Activity[row]));
+            if (Math.Abs(side) < Tolerances.LargestNoise * evidence.Check.Terms[row] && evidence.Answer.U[row] == 0)
+                return true;
+        }
+
+        return false;
+    }
+
+    private bool IsRough() => evidence.Answer.Residuals.Primal > Tolerances.Touching && !evidence.IsClean();
+
+    private bool IsProvedGlobal() => shape.ProvesGlobal()
+        || (oversight.Options.Certify && Data.HasBothPlayers && Convexity.HasSemidefiniteQ(Data, Dense, bench.Arena, oversight.Meter));
+}
