@@ -9,6 +9,19 @@ namespace MinimaxQP.Checks;
 /// <summary>Proofs, from the problem alone, that every minimax point is global.</summary>
 internal static class Convexity
 {
+    /// <summary>Whether the problem is sure to have no ray: both blocks stay definite with their rounding taken off.</summary>
+    public static bool IsStrictAndUncoupled(ProblemData data, Dense dense, Arena parent)
+    {
+        return !data.HasCoupledRows && IsStrict(1, data.G11, data.Nx) && IsStrict(-1, data.G22, data.Ny);
+
+        bool IsStrict(int sign, Matrix block, int order)
+        {
+            using var arena = new Arena(parent);
+            return order == 0 || (!block.IsEmpty && Enumerable.Range(0, order).All(j => block[j, j] != 0)
+                && new ShiftedFactor(dense, arena, order).Factor(sign, block, -order * Numerics.Tolerances.CholeskyRounding) is null);
+        }
+    }
+
     /// <summary>Whether sign·block is semidefinite to working precision.</summary>
     public static bool IsSemidefinite(int sign, in Matrix block, Dense dense, Arena limit)
     {

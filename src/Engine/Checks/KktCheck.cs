@@ -29,6 +29,10 @@ internal sealed class KktCheck
     // In units, what the terms of Gz must balance, if it is far smaller than they are.
     private double? forcing;
     private Units forcingUnits;
+    private bool? isDefinite;
+
+    // In units, the largest terms of Gz + c, which are what the multipliers balance.
+    private double unconstrainedTerms;
 
     public KktCheck(ProblemData data, Dense dense, Arena arena)
     {
@@ -84,6 +88,8 @@ internal sealed class KktCheck
             // Where a curvature is tiny beside its coupling, the units that come from it exaggerate the cancellation.
             forcingUnits = data.Equilibrated(dense);
             forcing = Forcing();
+            if (forcing is not null && (isDefinite ??= Convexity.IsStrictAndUncoupled(data, dense, arena)))
+                forcing = null;
             dual = WorstGradient();
         }
 
@@ -130,6 +136,11 @@ internal sealed class KktCheck
 
         if (error <= Tolerances.SumRounding * terms)
             return error == 0 ? 0 : error / terms;
+
+        // Dependent rows can carry any multipliers that cancel, which must not excuse an error.
+        double balanced = data.Units.Reciprocals[variable] * unconstrainedTerms / Tolerances.Blur;
+        if (balanced > 0)
+            terms = Math.Min(terms, balanced + Tolerances.CancellingShare * terms);
         return error / (terms + Floor(data.Units.Reciprocals[variable] * Scale.OfForces));
     }
 
@@ -142,7 +153,10 @@ internal sealed class KktCheck
     public bool Touches(int constraint, int side)
     {
         double room = side * (data.Side(constraint, side) - Activity[constraint]);
-        return room <= Tolerances.Touching * (Terms[constraint] + data.Units.Norms[constraint] * Scale.OfPoint);
+
+        // A point at the origin has no size of its own, but still the rounding of the forces that cancel there.
+        double blur = Tolerances.Touching * Scale.OfPoint + Tolerances.SumRounding * Scale.OfForces;
+        return room <= Tolerances.Touching * Terms[constraint] + data.Units.Norms[constraint] * blur;
     }
 
     /// <summary>Whether a constraint's multiplier is more than rounding error.</summary>
@@ -199,6 +213,7 @@ internal sealed class KktCheck
         data.Blocks.AddHessian(dense, data.Nx, z, Gradient, GradientTerms);
         Objective = dense.Dot(z, Gradient) / 2 + dense.Dot(z, data.C) + data.Constant;
         Elementwise.AddMeasured(data.C, Gradient, GradientTerms);
+        unconstrainedTerms = Elementwise.MaxAbsProduct(GradientTerms, data.Units.OfVariables);
         data.Blocks.AddConstraints(dense, data.Nx, u, Gradient, GradientTerms);
     }
 

@@ -21,6 +21,9 @@ internal enum Bend
 /// <summary>What the problem's matrices say of its convexity. Each question is worked out when first asked.</summary>
 internal sealed class Shape(ProblemData data, Dense dense, Arena arena)
 {
+    // Of the point's size. The wrong curvature counts with the square of the distance.
+    private const double FarthestConfinement = 100;
+
     private Bend? ofX, ofY;
     private bool hasFactor;
 
@@ -41,13 +44,14 @@ internal sealed class Shape(ProblemData data, Dense dense, Arena arena)
 
     /// <summary>
     /// Whether that proves the point global. Curvature of the wrong sign, however slight, wins in the end along a ray, so
-    /// a rounded block needs its variables to be confined.
+    /// a rounded block needs its variables to be confined, and not far beyond the point itself.
     /// </summary>
-    public bool ProvesGlobal() => !data.HasCoupledRows && IsRightOnEqualities(OfX, 1) && (OfY != Bend.Rounded || IsConfined(-1));
+    public bool ProvesGlobal(ReadOnlySpan<double> x, ReadOnlySpan<double> y) =>
+        !data.HasCoupledRows && IsRightOnEqualities(OfX, 1, x) && (OfY != Bend.Rounded || IsConfined(-1, y));
 
-    private bool IsRightOnEqualities(Bend bend, int sign)
+    private bool IsRightOnEqualities(Bend bend, int sign, ReadOnlySpan<double> point)
     {
-        if (bend == Bend.Right || (bend == Bend.Rounded && IsConfined(sign)))
+        if (bend == Bend.Right || (bend == Bend.Rounded && IsConfined(sign, point)))
             return true;
 
         // With a saddle factor the solve is quick, and a proof that costs several factors is left to be asked for.
@@ -73,15 +77,18 @@ internal sealed class Shape(ProblemData data, Dense dense, Arena arena)
     }
 
     // Whether each variable with curvature has two bounds, or one and a row that closes it in, as a budget does.
-    private bool IsConfined(int sign)
+    private bool IsConfined(int sign, ReadOnlySpan<double> point)
     {
         (Matrix block, int first) = sign > 0 ? (data.G11, 0) : (data.G22, data.Nx);
-        bool[] confined = [.. Enumerable.Range(data.M, data.N).Select(c => double.IsFinite(data.Upper[c] - data.Lower[c]))];
+        double reach = 0;
+        for (int j = 0; j < point.Length; j++)
+            reach += FarthestConfinement * Math.Abs(point[j]) * data.Units.Reciprocals[first + j];
+        bool IsNear(int constraint, double sign) => Math.Abs(data.Side(constraint, sign)) <= reach * data.Units.Norms[constraint];
+        bool[] confined = [.. Enumerable.Range(data.M, data.N).Select(bound => IsNear(bound, 1) && IsNear(bound, -1))];
         for (int row = 0; row < data.M; row++)
         {
             int[] used = [.. Enumerable.Range(0, data.N).Where(j => data.Coefficient(row, j) != 0)];
-            bool Closes(int side) => double.IsFinite(data.Side(row, side))
-                && used.All(j => double.IsFinite(data.Side(data.M + j, -side * data.Coefficient(row, j))));
+            bool Closes(int side) => IsNear(row, side) && used.All(j => IsNear(data.M + j, -side * data.Coefficient(row, j)));
             if (Closes(1) || Closes(-1))
                 Array.ForEach(used, j => confined[j] = true);
         }

@@ -34,7 +34,7 @@ internal sealed class Strengthening(Bench bench, Shape shape, Evidence evidence,
                 : result.Status is SolveStatus.Unbounded or SolveStatus.Inaccurate;
             if (mayConflict && !(isInEvidence && planner.SoughtConflict) && planner.FindsConflict())
                 Report.Conflict(result, Data, evidence.Certificate);
-            else if (optimal && IsProvedGlobal())
+            else if (optimal && IsProvedGlobal(result))
                 Report.Global(result);
         }
         catch (Exception limit) when (limit is TimeLimitException or InsufficientMemoryException)
@@ -78,6 +78,6 @@ internal sealed class Strengthening(Bench bench, Shape shape, Evidence evidence,
 
     private bool IsRough() => evidence.Answer.Residuals.Primal > Tolerances.Touching && !evidence.IsClean();
 
-    private bool IsProvedGlobal() => shape.ProvesGlobal()
+    private bool IsProvedGlobal(SolveResult result) => shape.ProvesGlobal(result.X, result.Y)
         || (oversight.Options.Certify && Data.HasBothPlayers && Convexity.HasSemidefiniteQ(Data, Dense, bench.Arena, oversight.Meter));
 }

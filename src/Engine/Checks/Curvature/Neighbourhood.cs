@@ -32,7 +32,7 @@ internal sealed class Neighbourhood
 
     public int Length => n + Rows.Length;
 
-    /// <summary>The moves that keep y stationary, and x on the minimiser's equalities.</summary>
+    /// <summary>The moves that keep y stationary, and both players on their equalities.</summary>
     public Subspace Moves(Budget budget)
     {
         var moves = new Subspace(Length);
@@ -44,6 +44,9 @@ internal sealed class Neighbourhood
             moves.Cut([.. g[j], .. Rows.Select(row => -row.Normal[j])]);
         }
 
+        // The best multiplier of an equality keeps y on it, and G22 need be concave only there.
+        foreach (Contact row in Rows.Where(row => row.IsTwoSided))
+            moves.Cut([.. row.Normal, .. new double[Rows.Length]]);
         return moves;
     }
 
