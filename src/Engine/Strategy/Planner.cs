@@ -167,7 +167,10 @@ internal sealed class Planner(Bench bench, Shape shape, Evidence evidence, Sugge
 
         if (shape.OfY == Bend.Wrong)
             return Run(ExactPlan.Augmented, near);
-        Stop stop = near is null && data.ConstraintCount >= FewestForProposals ? RunProximal() : Stop.Stuck;
+
+        // The dual of a rounded G22 has a slight wrong curvature with nothing to bound it, which a ridge covers.
+        bool suitsRidge = shape.OfY == Bend.Rounded || (near is null && data.ConstraintCount >= FewestForProposals);
+        Stop stop = suitsRidge ? RunProximal() : Stop.Stuck;
         if (!IsSettled(stop))
             stop = Run(ExactPlan.Lifted, near) ?? Stop.Stuck;
         if (!IsSettled(stop))
