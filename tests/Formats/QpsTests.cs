@@ -107,6 +107,53 @@ public class QpsTests
     public void Faults_are_named(string good, string bad, string complaint) =>
         Assert.Contains(complaint, Assert.Throws<InvalidDataException>(() => Read(Free.Replace(good, bad, StringComparison.Ordinal))).Message, StringComparison.Ordinal);
 
+    [Theory]
+    [InlineData("set-named-like-a-section.mps", 9)]
+    [InlineData("column-only-in-quadobj.mps", -1)]
+    [InlineData("repeated-entries.mps", -4)]
+    public void Users_files_give_their_optimum(string name, double objective) =>
+        Assert.Equal(objective, Solver.Solve(ProblemFile.Read(Needs.Shared($"data/files/{name}"))).Objective!.Value, 1e-9);
+
+    [Theory]
+    [InlineData("r2", "$budget")]
+    [InlineData("r3", "*r")]
+    [InlineData("r4", "bounds")]
+    [InlineData("x3", "name")]
+    [InlineData("x2", "SOS")]
+    [InlineData("x1", "$x")]
+    [InlineData("x3 x3 1", "x3 x3 0.25\nx3 x3 0.75")]
+    [InlineData("x3 cost -1D0", "x3 cost -1 * 2 a unit")]
+    [InlineData("l r2", "l r2 * the budget")]
+    [InlineData("RHS r2 2 r3 3", "RHS r2 2 r3 3 in tonnes")]
+    [InlineData("mi B x1", "mi B x1 # free below")]
+    [InlineData("up B x1 -1", "up B x1 -1 a cap")]
+    [InlineData("columns", "columns * 3 of them")]
+    public void Awkward_names_repeats_and_comments_change_nothing(string plain, string awkward) =>
+        Same.Problems(Expected, Read(Free.Replace(plain, awkward, StringComparison.Ordinal)));
+
+    [Theory]
+    [InlineData(" $ a comment that runs through every later field")]
+    [InlineData("   * 2 or so")]
+    public void Fixed_lines_may_end_in_comments(string comment) => Same.Problems(Expected, Read(string.Join('\n',
+        Fixed.ReplaceLineEndings("\n").Split('\n').Select(line => line.PadRight(12) + comment))));
+
+    [Fact]
+    public void Columns_may_be_named_first_in_bounds_or_curvature() => Same.Problems(
+        new() { G11 = new double[,] { { 0, 0, 0, 3 }, { 0, 0, 0, 0 }, { 0, 0, 0, 0 }, { 3, 0, 0, 0 } }, Cx = [1, 0, 0, 0], XLower = [0, -1e20, 0, 0], XUpper = [1e20, 1e20, 4, 1e20] },
+        Read("ROWS\n N c\nCOLUMNS\n x c 1\nBOUNDS\n FR B $y\n UP B z 4\nQUADOBJ\n x w 1\n x w 2\nENDATA"));
+
+    [Theory]
+    [InlineData("RHS\n rhs $budgte 3", "no row \"$budgte\"")]
+    [InlineData("RHS\n rhs c 1 $budgte 3", "no row \"$budgte\"")]
+    [InlineData("RHS\n rhs c 1 $budget", "no row \"rhs\"")]
+    [InlineData("BOUNDS\n UP B X 3", "write \"x\"")]
+    [InlineData("BOUNDS\n UP B 3", "no column \"B\"")]
+    [InlineData("QUADOBJ\n x x 1\nQMATRIX\n x x 1", "given twice")]
+    public void A_slip_is_not_taken_for_a_comment_or_a_new_column(string lines, string complaint) => Assert.Contains(
+        complaint,
+        Assert.Throws<InvalidDataException>(() => Read($"ROWS\n N c\n G $budget\nCOLUMNS\n x $budget 1\n{lines}\nENDATA")).Message,
+        StringComparison.Ordinal);
+
     [Fact]
     public void A_sparse_file_too_large_to_make_dense_is_refused()
     {

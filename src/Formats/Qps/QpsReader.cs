@@ -8,6 +8,8 @@ namespace MinimaxQP.Formats.Qps;
 /// </summary>
 internal sealed class QpsReader(bool fixedColumns)
 {
+    private const int NumberWidth = 12;
+
     private static readonly (int Start, int Length)[] Fields = [(1, 2), (4, 8), (14, 8), (24, 12), (39, 8), (49, 12)];
     private static readonly string[] Sections = ["NAME", "OBJSENSE", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "QUADOBJ", "QMATRIX", "QSECTION", "ENDATA"];
     private static readonly string[] Unsupported = ["QCMATRIX", "CSECTION", "SOS", "INDICATORS", "GENCONS", "PWLOBJ", "LAZYCONS", "USERCUTS"];
@@ -53,24 +55,34 @@ internal sealed class QpsReader(bool fixedColumns)
         string[] words = line.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
         if (words.Length == 0 || line[0] == '*' || (words[0] == "*" && section != "ROWS"))
             return;
-        if (words is [_, ['$', ..], ..] && Sections.Contains(words[0].ToUpperInvariant()))
-            words = words[..1];
+        if (!sections.IsEntry(section, words) && TryOpen(words, indented: char.IsWhiteSpace(line[0])))
+            return;
+        if (section == "")
+            throw new InvalidDataException($"{Faults.Quote(words[0])} is not a section of a QPS file.");
+        if (section != "ENDATA")
+            sections.Read(section, fixedColumns ? SplitFixed(line) : words);
+    }
+
+    private bool TryOpen(string[] words, bool indented)
+    {
         string first = words[0].ToUpperInvariant();
-        bool atMargin = !char.IsWhiteSpace(line[0]) || section == "" || words.Length == 1;
-        if (atMargin && Unsupported.Contains(first))
+        int needed = first is "OBJNAME" or "QSECTION" && words is [_, { Length: > 1 }, ..] ? 2 : 1;
+        if (Array.FindIndex(words, needed, word => QpsComments.IsMark(word[0])) is >= 0 and var comment)
+            words = words[..comment];
+        if (indented && section != "" && words.Length > 1)
+            return false;
+        if (Unsupported.Contains(first))
             throw new InvalidDataException($"the {first} section is not supported: only continuous variables and linear constraints are.");
 
         // Older files put the quadratic section after a first ENDATA. Free-form data may start at the margin too, even
         // with a set called RHS.
-        if (atMargin && Sections.Contains(first) && (words.Length <= 2 || first == "NAME") && (first != section || words.Length == 1))
-            sections.Open(section = first, words[1..]);
-        else if (section == "")
-            throw new InvalidDataException($"{Faults.Quote(words[0])} is not a section of a QPS file.");
-        else if (section != "ENDATA")
-            sections.Read(section, fixedColumns ? SplitFixed(line) : words);
+        if (!Sections.Contains(first) || (words.Length > 2 && first != "NAME") || (first == section && words.Length > 1))
+            return false;
+        sections.Open(section = first, words[1..]);
+        return true;
     }
 
-    private static string[] SplitFixed(string line)
+    private string[] SplitFixed(string line)
     {
         List<string> fields = [];
         int end = 0;
@@ -78,15 +90,25 @@ internal sealed class QpsReader(bool fixedColumns)
         {
             // Something between the fields would otherwise lose a digit or a sign unnoticed.
             if (!Slice(line, end, start - end).IsWhiteSpace())
-                throw new InvalidDataException("the line fits neither the free form nor the fixed columns.");
-            ReadOnlySpan<char> field = Slice(line, start, length).Trim();
-            if (!field.IsEmpty)
-                fields.Add(field.ToString());
+                return BeforeComment(line, end, fields) ?? throw new InvalidDataException("the line fits neither the free form nor the fixed columns.");
+            string field = Slice(line, start, length).Trim().ToString();
+
+            if (sections.Comments.BeforeMark(field, isNumber: length == NumberWidth) is { } last)
+                return [.. fields, last];
+            if (field != "")
+                fields.Add(field);
             end = start + length;
         }
 
-        return Slice(line, end, 1).IsWhiteSpace() ? [.. fields] : throw new InvalidDataException("a number runs past column 61.");
+        return Slice(line, end, 1).IsWhiteSpace() ? [.. fields]
+            : BeforeComment(line, end, fields) ?? throw new InvalidDataException("a number runs past column 61.");
     }
+
+    // A comment keeps to no columns: it began in an earlier field, or begins in this gap.
+    private string[]? BeforeComment(string line, int gap, List<string> fields) =>
+        fields.Count > 2 && fields.FindIndex(2, sections.Comments.CouldStart) is >= 0 and var comment ? [.. fields[..comment]]
+        : fields.Count >= 2 && QpsComments.IsMark(line.AsSpan(gap).TrimStart()[0]) ? [.. fields]
+        : null;
 
     private static ReadOnlySpan<char> Slice(string line, int start, int length) => start >= line.Length ? [] : line.AsSpan(start, Math.Min(length, line.Length - start));
 }

@@ -9,7 +9,12 @@ internal sealed class QpsSections
 
     private readonly Dictionary<string, int> rows = [], columns = [];
     private readonly Dictionary<string, string> firstSets = [];
+    private readonly Dictionary<(int, int), string> curvatureSections = [];
+    private readonly HashSet<string> listedColumns = new(StringComparer.OrdinalIgnoreCase);
     private string? objectiveName;
+    private bool boundsLackSet;
+
+    public QpsComments Comments { get; } = new();
 
     public QpsModel Model { get; } = new();
 
@@ -23,11 +28,24 @@ internal sealed class QpsSections
             throw new InvalidDataException("quadratic constraints are not supported.");
     }
 
+    /// <summary>Whether a line gives a value, though its column, set or row may be named like a section.</summary>
+    public bool IsEntry(string section, string[] words)
+    {
+        if (section is not ("COLUMNS" or "RHS" or "RANGES" or "QUADOBJ" or "QSECTION" or "QMATRIX") || words.Length < 2)
+            return false;
+        bool loneMark = words[1].Length == 1 && Comments.CouldStart(words[1]);
+        return (rows.ContainsKey(words[0]) && IsNumber(words[1])) || (words.Length > 2 && IsNumber(words[2]) && !loneMark);
+    }
+
     public void Read(string section, string[] fields)
     {
-        // A field that begins with $ starts a comment.
-        if (Array.FindIndex(fields, Math.Min(2, fields.Length), field => field[0] == '$' && !rows.ContainsKey(field) && !columns.ContainsKey(field)) is >= 0 and var comment)
-            fields = fields[..comment];
+        fields = Comments.Strip(fields, section switch
+        {
+            "OBJSENSE" or "OBJNAME" => 1,
+            "ROWS" or "RHS" or "RANGES" => 2,
+            "BOUNDS" => fields.Length > 1 && columns.ContainsKey(fields[1]) ? 2 : 3,
+            _ => 3,
+        });
         switch (section, fields)
         {
             case ("OBJSENSE", [var sense]) when sense.ToUpperInvariant() is "MIN" or "MINIMIZE" or "MAX" or "MAXIMIZE":
@@ -51,7 +69,7 @@ internal sealed class QpsSections
                 AddBound(fields);
                 break;
             case ("QUADOBJ" or "QSECTION" or "QMATRIX", { Length: 3 or 5 }):
-                AddCurvature(fields, mirror: section != "QMATRIX");
+                AddCurvature(section, fields);
                 break;
             default:
                 throw new InvalidDataException($"{Faults.Quote(string.Join(' ', fields))} is not a line of the {section} section.");
@@ -60,6 +78,8 @@ internal sealed class QpsSections
 
     private static double Number(string text) =>
         NumberText.TryParse(text, out double value) && !double.IsNaN(value) ? value : throw new InvalidDataException($"{Faults.Quote(text)} is not a number.");
+
+    private static bool IsNumber(string text) => NumberText.TryParse(text, out _);
 
     private static int Find(Dictionary<string, int> names, string name, string kind) =>
         names.TryGetValue(name, out int index) ? index : throw new InvalidDataException($"there is no {kind} {Faults.Quote(name)}.");
@@ -73,15 +93,36 @@ internal sealed class QpsSections
         int index = type != 'N' ? Model.Rows.Count : (objectiveName ??= name) == name ? Objective : FreeRow;
         if (!rows.TryAdd(name, index))
             throw Repeated(name);
+        Comments.Declare(name);
         if (index >= 0)
             Model.Rows.Add(new(name, type));
     }
 
+    // A column with no linear term may be named first in a later section.
+    private int Column(string name)
+    {
+        if (columns.TryGetValue(name, out int index))
+            return index;
+        if (listedColumns.TryGetValue(name, out string? twin))
+        {
+            throw new InvalidDataException(
+                $"there is no column {Faults.Quote(name)}; write {Faults.Quote(twin)}, or list it in COLUMNS if it is another.");
+        }
+
+        return AddColumn(name);
+    }
+
+    private int AddColumn(string name)
+    {
+        Comments.Declare(name);
+        Model.Columns.Add(new());
+        return columns[name] = Model.Columns.Count - 1;
+    }
+
     private void AddCoefficients(string[] fields)
     {
-        if (columns.TryAdd(fields[0], columns.Count))
-            Model.Columns.Add(new());
-        int column = columns[fields[0]];
+        listedColumns.Add(fields[0]);
+        int column = columns.TryGetValue(fields[0], out int index) ? index : AddColumn(fields[0]);
         for (int i = 1; i < fields.Length; i += 2)
         {
             (int row, double value) = (Find(rows, fields[i], "row"), Number(fields[i + 1]));
@@ -116,8 +157,14 @@ internal sealed class QpsSections
         bool valued = type is "UP" or "LO" or "FX";
         if (valued ? fields.Length < 3 : type is not ("FR" or "MI" or "PL"))
             throw new InvalidDataException($"{Faults.Quote(string.Join(' ', fields))} is not a bound.");
-        int at = fields.Length == 4 || (fields.Length == 3 && !valued && columns.ContainsKey(fields[2])) ? 2 : 1;
-        QpsColumn column = Model.Columns[Find(columns, fields[at], "column")];
+        bool hasSet = fields.Length == 4 || (fields.Length == 3 && !valued && (columns.ContainsKey(fields[2])
+            || (!IsNumber(fields[2]) && (!columns.ContainsKey(fields[1]) || firstSets.GetValueOrDefault("BOUNDS") == fields[1]))));
+        int at = hasSet ? 2 : 1;
+
+        // A lone unknown name could be a set whose column was left out, unless the lines before it had no set either.
+        bool mayBeNew = hasSet || (boundsLackSet && !firstSets.ContainsKey("BOUNDS"));
+        QpsColumn column = Model.Columns[mayBeNew ? Column(fields[at]) : Find(columns, fields[at], "column")];
+        boundsLackSet |= !hasSet;
         double value = valued ? Number(fields[at + 1]) : 0;
         CheckSet("BOUNDS", at == 2 ? fields[1] : "");
         if (type is not ("UP" or "PL"))
@@ -126,16 +173,21 @@ internal sealed class QpsSections
             column.Upper = valued ? value : double.PositiveInfinity;
     }
 
-    private void AddCurvature(string[] fields, bool mirror)
+    private void AddCurvature(string section, string[] fields)
     {
-        int first = Find(columns, fields[0], "column");
+        int first = Column(fields[0]);
+        bool mirror = section != "QMATRIX";
         for (int i = 1; i < fields.Length; i += 2)
         {
-            (int second, double value) = (Find(columns, fields[i], "column"), Number(fields[i + 1]));
-            if (!Model.Hessian.TryAdd((first, second), value))
+            (int second, double value) = (Column(fields[i]), Number(fields[i + 1]));
+
+            // Repeats add up. But an entry that came from the other triangle, or another section, may be a copy.
+            if (Model.Hessian.TryGetValue((first, second), out double old) && curvatureSections.GetValueOrDefault((first, second)) != section)
                 throw new InvalidDataException($"the entry for {Faults.Quote(fields[0])} and {Faults.Quote(fields[i])} is given twice. QUADOBJ takes one triangle, and QMATRIX both.");
+            curvatureSections[(first, second)] = section;
+            Model.Hessian[(first, second)] = old + value;
             if (mirror)
-                Model.Hessian[(second, first)] = value;
+                Model.Hessian[(second, first)] = old + value;
         }
     }
 
