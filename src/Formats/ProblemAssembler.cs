@@ -25,9 +25,9 @@ internal sealed class ProblemAssembler
             problem.GetSize();
             return problem;
         }
-        catch (ArgumentException fault)
+        catch (Exception fault) when (fault is ArgumentException or InvalidDataException)
         {
-            throw new InvalidDataException(fault.Message, fault);
+            throw new InvalidDataException(Text.CsvArray.Explain(fault.Message, members), fault);
         }
     }
 
@@ -99,8 +99,12 @@ internal sealed class ProblemAssembler
     {
         if (!arrays.TryGetValue(key, out RawArray? array) || fits(array))
             return array;
-        if (array.Alternative is { } other && fits(other))
-            return arrays[key] = other;
+        for (RawArray? other = array.Alternative; other is not null; other = other.Alternative)
+        {
+            if (fits(other))
+                return arrays[key] = other;
+        }
+
         return array.Hint == "" ? array : throw new InvalidDataException($"{key} is {array.Values.Rows}×{array.Values.Columns}, which does not fit the problem. {array.Hint}");
     }
 

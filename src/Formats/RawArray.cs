@@ -11,6 +11,9 @@ internal sealed record RawArray(MatrixView Values, bool IsFlat)
     /// <summary>Added to a complaint about the shape.</summary>
     public string Hint { get; init; } = "";
 
+    /// <summary>Added to a complaint about the shape of any member.</summary>
+    public string Doubt { get; init; } = "";
+
     public long Length => (long)Values.Rows * Values.Columns;
 
     public bool IsVector => Values.Rows == 1 || Values.Columns == 1;

@@ -19,6 +19,11 @@ public class CsvFolderTests
     [InlineData("1234,5;-1\n-1;2", "0,250;3,000")]
     [InlineData(",0,1\n0,1234.5,-1\n1,-1,2\n", ",0\n0,0.25\n1,3\n")]
     [InlineData("\"\",\"V1\",\"V2\"\n\"1\",1234.5,-1\n\"2\",-1,2\n", "name,value\na,0.25\nb,3\n")]
+    [InlineData("Risk,2024\n1234.5,-1\n-1,2", "Costs,2024\n0.25\n3")]
+    [InlineData("Risk,2024\nRun,3\n\nx1,x2\n1234.5,-1\n-1,2", "Costs,2024\n0.25,3")]
+    [InlineData("Risk,2024\na,1234.5,-1\nb,-1,2", "Costs,2024\na,0.25\nb,3")]
+    [InlineData("Risk,2024\n,0,1\n0,1234.5,-1\n1,-1,2", "Costs,2024\nname,value\na,0.25\nb,3")]
+    [InlineData("Risk 2024\n1234.5 -1\n-1 2", "Costs,2024\n0.25 3")]
     public void Files_as_people_save_them_read_like_clean_ones(string hessian, string linear)
     {
         foreach (Encoding encoding in new[] { new UTF8Encoding(false), Encoding.UTF8, Encoding.Unicode })
@@ -43,6 +48,56 @@ public class CsvFolderTests
     }
 
     [Theory]
+    [InlineData("1,,", "1 - -")]
+    [InlineData("1;;3;", "1 - 3")]
+    [InlineData(",,3", "- - 3")]
+    [InlineData(",,", "- - -")]
+    [InlineData("upper,1,2,", "1 2 -")]
+    [InlineData("1\r\n\r\n3\r\n\r\n", "1 - 3")]
+    [InlineData("\n2\n3\n", "- 2 3")]
+    [InlineData("1\n\n2\n\n3\n\n", "1 2 3")]
+    [InlineData("upper\n\"\"\n2\n\"\"\n", "- 2 -")]
+    [InlineData("0\n1.0\n\"\"\n3.0\n", "1 - 3")]
+    [InlineData("0,1,2\n1.0,,3.0\n", "1 - 3")]
+    [InlineData(",0\n0,\n1,2.0\n2,\n", "- 2 -")]
+    [InlineData("name,limit\na,\nb,2\nc,\n", "- 2 -")]
+    public void An_empty_cell_is_no_limit(string text, string expected)
+    {
+        using var scratch = new Scratch();
+        scratch.Write("G11.csv", "1,0,0\n0,1,0\n0,0,1");
+        scratch.Write("xUpper.csv", text);
+        Assert.Equal(expected, string.Join(' ', ProblemFile.Read(scratch.Folder).XUpper!.Select(side => side == double.PositiveInfinity ? "-" : $"{side}")));
+    }
+
+    [Fact]
+    public void A_labelled_matrix_may_give_a_player_its_size()
+    {
+        using var scratch = new Scratch();
+        scratch.Write("G11.csv", "1,0\n0,1");
+        scratch.Write("G12.csv", "a,1,2,3\nb,4,5,6");
+        Assert.Equal(3, ProblemFile.Read(scratch.Folder).GetSize().Ny);
+    }
+
+    [Fact]
+    public void A_bad_first_cell_is_named_when_another_member_shows_it()
+    {
+        using var scratch = new Scratch();
+        scratch.Write("G11.csv", "1,0\n0,1");
+        scratch.Write("A.csv", "l,2\n3,4");
+        scratch.Write("upper.csv", "1\n2");
+        Assert.Contains("In A: Line 1, column 1 is \"l\"", Assert.Throws<InvalidDataException>(() => ProblemFile.Read(scratch.Folder)).Message, StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData("cx.csv", "1O\n2", "Line 1, column 1 is \"1O\"")]
+    [InlineData("cx.csv", "1.5x,2", "Line 1, column 1 is \"1.5x\"")]
+    [InlineData("cx.csv", "Costs\nabc\n2", "Line 2, column 1 is \"abc\"")]
+    [InlineData("G11.csv", "l,0\n0,1", "Line 1, column 1 is \"l\"")]
+    [InlineData("A.csv", "1O,0\n0,1", "line 1, column 1 is \"1O\"")]
+    [InlineData("xUpper.csv", "1\n\n", "write inf")]
+    [InlineData("xUpper.csv", "Limits\n\n1\n", "write inf")]
+    [InlineData("xUpper.csv", "sep=;\n1\n", "xUpper")]
+    [InlineData("xUpper.csv", "0\n1.5\n\"\"\n", "pandas' header")]
     [InlineData("cx.csv", "0,25\n3,5", "decimal marks")]
     [InlineData("cx.csv", "1,234\t5", "decimal mark or group thousands")]
     [InlineData("cx.csv", "1,5;2.5", "some numbers have a decimal comma")]

@@ -1,3 +1,5 @@
+using static MinimaxQP.Formats.Text.CsvHeadings;
+
 namespace MinimaxQP.Formats.Text;
 
 /// <summary>Reads one matrix or vector from a table, past any title, header and column of row labels.</summary>
@@ -10,7 +12,7 @@ internal static class CsvArray
     /// <param name="folder">All the problem's tables, which may show what this one's commas and points mean.</param>
     public static RawArray Read(CsvText table, double? missing, ICollection<CsvText> folder)
     {
-        RawArray ReadAs(CsvText reading) => ReadCells(reading, missing, () => MarkOf(folder));
+        RawArray ReadAs(CsvText reading) => ReadPastTitles(reading, missing, () => MarkOf(folder));
 
         // One column of decimal commas looks like two columns of whole numbers.
         if (table.Separator != ',' || !CouldBeDecimalCommas(table))
@@ -18,13 +20,23 @@ internal static class CsvArray
         RawArray? column = folder.Any(other => other.Separator == ';') ? ReadAs(table with { Separator = ';' }) : null;
         try
         {
-            return ReadAs(table) with { Alternative = column, Hint = CommaHint };
+            RawArray array = Or(ReadAs(table), column);
+            return array with { Hint = $"{array.Hint} {CommaHint}".TrimStart() };
         }
         catch (InvalidDataException fault)
         {
             return column ?? throw new InvalidDataException($"{fault.Message} {CommaHint}", fault);
         }
     }
+
+    /// <summary>Adds the cells that were passed over to a complaint, since another member may have been blamed.</summary>
+    public static string Explain(string complaint, IReadOnlyDictionary<string, RawArray> members) => complaint + string.Concat(
+        from member in members
+        where member.Value.Doubt != "" && !complaint.Contains(member.Value.Doubt, StringComparison.Ordinal)
+        select $" In {member.Key}: {member.Value.Doubt}");
+
+    private static RawArray Or(RawArray array, RawArray? last) =>
+        array with { Alternative = array.Alternative is { } next ? Or(next, last) : last };
 
     private static bool CouldBeDecimalCommas(CsvText table)
     {
@@ -47,26 +59,35 @@ internal static class CsvArray
         return mark.Proved;
     }
 
-    // Without its index, pandas heads floats with bare column numbers. Where it also wrote a whole number as 1.0, no doubt is left.
-    private static bool HasColumnNumbers(CsvText table)
+    private static RawArray ReadPastTitles(CsvText table, double? missing, Func<bool?> askNeighbours)
     {
-        if (Body(table).Take(2).ToArray() is not [var first, _] || !first.Cells.Select((cell, j) => cell == $"{j}").All(same => same))
-            return false;
-        IEnumerable<string> rest = Body(table).Skip(1).SelectMany(row => row.Cells);
-        if (rest.Any(cell => cell.TrimStart('-').All(char.IsAsciiDigit)))
-            return false;
-        return rest.Any(cell => cell.EndsWith(".0", StringComparison.Ordinal)) || (first.Cells.Length > 1
-            ? throw new InvalidDataException($"line {first.Line} could be numbers or pandas' header; delete it, or write its first number as 0.0.")
-            : false);
+        CsvRow? title = NumberedTitle(table, missing);
+        CsvText rest = table with { TitleLines = title?.Line ?? 0 };
+        RawArray array = ReadCells(rest, missing, askNeighbours, out bool labelled);
+        if (Body(rest).Take(2).ToArray() is not [var first, .. var more])
+            return array;
+
+        // Over labelled rows, only the length can tell Costs,2024 from one of them.
+        if (labelled && more is [{ Cells.Length: 2 }] && IsDated(first))
+            array = Or(array, ReadCells(rest with { TitleLines = first.Line }, missing, askNeighbours, out _));
+
+        // A mistyped first number passes for a label or a title, and shows only as a wrong shape.
+        CsvRow? heading = table.Rows().TakeWhile(row => row.Line < first.Line).Cast<CsvRow?>().LastOrDefault();
+        CsvRow? passed = labelled ? first : heading?.Cells.Length == first.Cells.Length ? heading : title;
+        if (passed is not { Cells: [var cell, ..] } row || !IsText(cell, missing))
+            return array;
+        string note = $"Line {row.Line}, column 1 is {Faults.Quote(cell)}, which is not a number, so it was taken for a {(labelled ? "label" : "title")}.";
+        bool suspect = !char.IsLetter(cell[0]) || (!labelled && row.Cells.Any(text => DecimalMark.CouldBeNumber(text)));
+        return array with { Hint = array.IsVector ? $"{note} {array.Hint}".TrimEnd() : "", Doubt = suspect ? note : "" };
     }
 
-    private static RawArray ReadCells(CsvText table, double? missing, Func<bool?> askNeighbours)
+    private static RawArray ReadCells(CsvText table, double? missing, Func<bool?> askNeighbours, out bool hasLabels)
     {
         var mark = new DecimalMark(table.Separator);
         (int rows, int labelled, int indented, int numbered) = (0, 0, 0, 0);
         foreach (CsvRow row in Body(table))
         {
-            labelled += row.Cells.Length > 1 && IsText(row.Cells[0], missing) ? 1 : 0;
+            labelled += row.Width > 1 && IsText(row.Cells[0], missing) ? 1 : 0;
             indented += row.Cells[0] == "" ? 1 : 0;
             numbered += row.Cells[0] == $"{rows}" || row.Cells[0] == $"{rows + 1}" ? 1 : 0;
             rows++;
@@ -74,21 +95,36 @@ internal static class CsvArray
                 mark.Observe(cell);
         }
 
+        hasLabels = labelled == rows;
         if (rows == 0)
-            throw new InvalidDataException("the file holds no numbers; delete it if this member is meant to be absent.");
+        {
+            return missing is { } none && CsvGaps.CountAlone(table) is > 0 and var count
+                ? RawArray.Flat([.. Enumerable.Repeat(none, count)])
+                : throw new InvalidDataException(table.Rows().Take(2).ToArray() is [{ Cells: [var only] } line]
+                    ? $"the file holds no numbers: line {line.Line} is {Faults.Quote(only)}."
+                    : "the file holds no numbers; delete it if this member is meant to be absent.");
+        }
 
         // pandas and R number the rows under an empty corner; pandas numbers the columns too.
         bool corner = table.Rows().TakeWhile(IsHeading).Any(row => row.Cells[0] == "");
-        bool skipFirst = labelled == rows || (indented == rows && missing is null) || (corner && numbered == rows);
-        return Parse(Body(table).Skip(HasColumnNumbers(table) ? 1 : 0), skipFirst ? 1 : 0, mark.IsComma(askNeighbours), missing);
+        int labels = hasLabels || (indented == rows && (missing is null || rows > 1)) || (corner && numbered == rows) ? 1 : 0;
+        IEnumerable<CsvRow> body = Body(table).Skip(HasColumnNumbers(table) ? 1 : 0);
+        RawArray array = Parse(body, labels, mark.IsComma(askNeighbours), missing);
+        if (missing is not { } noLimit || !array.IsVector)
+            return array;
+        foreach (double[] reading in CsvGaps.Readings(table, [.. body], array.ToArray(), indented == rows && rows > 1 ? 0 : labels, noLimit))
+            array = reading.Length > array.Length ? Or(array, RawArray.Flat(reading)) : array;
+        return array.Alternative is not null || table.Lines().Any(row => row.Cells is []) ? array with { Hint = CsvGaps.Hint } : array;
     }
 
     private static RawArray Parse(IEnumerable<CsvRow> body, int firstColumn, bool comma, double? missing)
     {
         List<double> values = [];
         (int rows, int columns) = (0, 0);
-        foreach ((int line, string[] cells, _) in body)
+        foreach ((int line, string[] given, int width) in body)
         {
+            // A label's cell is there, though empty, if a separator follows it.
+            string[] cells = given.Length == firstColumn && width > firstColumn ? [.. given, ""] : given;
             if (rows++ > 0 && cells.Length - firstColumn != columns)
                 throw new InvalidDataException($"line {line} has {cells.Length - firstColumn} numbers, but the lines before it have {columns}.");
             columns = cells.Length - firstColumn;
@@ -102,37 +138,4 @@ internal static class CsvArray
 
         return rows == 1 || columns == 1 ? RawArray.Flat([.. values]) : new(new MatrixView(values.ToArray(), rows, columns), IsFlat: false);
     }
-
-    private static IEnumerable<CsvRow> Body(CsvText table)
-    {
-        bool inBody = false;
-        (CsvRow? held, bool any) = (null, false);
-        foreach (CsvRow row in table.Rows())
-        {
-            // A line such as ",0,1" is a header only if something follows it.
-            if (!inBody && IsHeading(row))
-            {
-                held = IsColumnNumbers(row) ? row : null;
-                continue;
-            }
-
-            inBody = any = true;
-            yield return row;
-        }
-
-        if (!any && held is { } only)
-            yield return only;
-    }
-
-    private static bool IsHeading(CsvRow row) =>
-        IsColumnNumbers(row)
-        || (!row.Cells.All(cell => IsMissing(cell) || IsFailedValue(cell)) && row.Cells.Count(cell => IsText(cell, 0)) is var words && (words > 1 ? IsText(row.Cells[0], 0) || row.Cells[0] == "" : !row.Cells.Any(cell => DecimalMark.CouldBeNumber(cell))));
-
-    private static bool IsColumnNumbers(CsvRow row) => row.Cells is ["", _, ..] && row.Cells.Skip(1).Select((cell, j) => cell == $"{j}").All(same => same);
-
-    private static bool IsText(string cell, double? missing) => cell != "" && !(missing is not null && IsMissing(cell)) && !DecimalMark.CouldBeNumber(cell);
-
-    private static bool IsFailedValue(string cell) => cell is "NA" or "N/A" or "n/a" or ['#', ..];
-
-    private static bool IsMissing(string cell) => cell == "" || cell.Equals("null", StringComparison.OrdinalIgnoreCase) || cell == "None";
 }

@@ -3,12 +3,15 @@ using nietras.SeparatedValues;
 
 namespace MinimaxQP.Formats.Text;
 
-/// <summary>The cells of one line that has any, without the empty ones at its end, which its width still counts.</summary>
+/// <summary>The cells of one line, without the empty ones at its end, which its width still counts.</summary>
 internal readonly record struct CsvRow(int Line, string[] Cells, int Width);
 
 /// <summary>Delimited text, whose separator is found from its last lines, where titles and headers cannot mislead.</summary>
 internal sealed partial record CsvText(string Text, char Separator)
 {
+    /// <summary>How many lines at the top are passed over.</summary>
+    public int TitleLines { get; init; }
+
     public static CsvText Read(string path) => Parse(TextFile.ReadText(path));
 
     public static CsvText Parse(string text)
@@ -20,17 +23,20 @@ internal sealed partial record CsvText(string Text, char Separator)
         if (text.Contains('"', StringComparison.Ordinal))
             text = Line().Replace(text, line => line.ValueSpan.Count('"') % 2 == 0 ? line.Value : line.Value.Replace('"', '″'));
         return Declaration().Match(text) is { Success: true } declared
-            ? new(text[declared.Length..], declared.Groups[1].Value[0])
+            ? new("# " + text[declared.Length..], declared.Groups[1].Value[0])
             : new(text, GuessSeparator(text));
     }
 
     /// <summary>Lines that are empty or begin with # are left out.</summary>
-    public IEnumerable<CsvRow> Rows()
+    public IEnumerable<CsvRow> Rows() => Lines().Where(row => row.Cells.Length > 0);
+
+    /// <summary>The rows and the empty lines among them. One without even a separator or "" has a width of 0.</summary>
+    public IEnumerable<CsvRow> Lines()
     {
         using SepReader reader = Sep.New(Separator).Reader(options => options with { HasHeader = false, Unescape = true, DisableColCountCheck = true, Trim = SepTrim.All }).FromText(Text);
         while (Next(reader) is { } row)
         {
-            if (row.Cells.Length > 0 && !IsComment(row.Cells[0]))
+            if (row.Line > TitleLines && (row.Cells is [] || !IsComment(row.Cells[0])))
                 yield return row;
         }
     }
@@ -51,6 +57,7 @@ internal sealed partial record CsvText(string Text, char Separator)
         }
 
         SepReader.Row row = reader.Current;
+        bool blank = row.ColCount == 1 && row.Span.IsWhiteSpace();
         var cells = new List<string>(row.ColCount);
         for (int i = 0; i < row.ColCount; i++)
         {
@@ -60,7 +67,7 @@ internal sealed partial record CsvText(string Text, char Separator)
         }
 
         // Without a header, Sep 0.18 gives the first row the line number of the second.
-        return new(row.RowIndex == 0 ? 1 : row.LineNumberFrom, [.. cells.Take(cells.FindLastIndex(cell => cell != "") + 1)], cells.Count);
+        return new(row.RowIndex == 0 ? 1 : row.LineNumberFrom, [.. cells.Take(cells.FindLastIndex(cell => cell != "") + 1)], blank ? 0 : cells.Count);
     }
 
     private static char GuessSeparator(string text)
@@ -70,6 +77,8 @@ internal sealed partial record CsvText(string Text, char Separator)
 
         // A title with a digit in it is still mostly letters.
         lines = lines.Where(line => line.Count(char.IsLetter) <= 2 * line.Count(char.IsAsciiDigit)).ToArray() is [_, ..] numeric ? numeric : lines;
+        if (lines is [[var initial, ..], _, ..] && char.IsLetter(initial) && !lines.Skip(1).Any(line => char.IsLetter(line[0])))
+            lines = lines[1..];
         foreach (char candidate in ";\t|,")
         {
             if (lines.Length > 0 && 2 * lines.Count(line => line.Trim(' ').Contains(candidate, StringComparison.Ordinal)) >= lines.Length)
