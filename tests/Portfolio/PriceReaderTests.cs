@@ -46,6 +46,8 @@ public class PriceReaderTests
     [InlineData("Day,Date,Ticker Symbol,Note,Close,Volume|,,,,USD,shares|Fri,2024-01-12,X,5\" split,1.5,1000|Mon,2024-01-15,X,,2,20|Thu,2024-02-01,X,,3,30|Source: A bank, Inc.")]
     [InlineData("Date,X_Close,X_Volume|45303,1.5,1000|20240115,2,20|1706745600,3,30")]
     [InlineData("Ticker,X,X|Price,Close,Volume|Date,,|2024-01-12,1.5,1000|2024-01-15,2,20|2024-02-01,3,30")]
+    [InlineData("Data,Otwarcie,Zamkniecie,Wolumen|2024-01-12,9,1.5,1000|2024-01-15,9,2,20|2024-02-01,9,3,30")]
+    [InlineData("Wolumen;Zamknięcie;Data|1000;1,5;2024-01-12|20;2;2024-01-15|30;3;2024-02-01")]
     public void Files_as_people_save_them_read_alike(string text)
     {
         PriceHistory history = Read(text);
@@ -65,7 +67,45 @@ public class PriceReaderTests
     [InlineData("Date,Close,Volume|2024-01-02,1,234.5,5", "unquoted comma")]
     [InlineData("Date,Open,Close,Volume,Trades|2024-01-02,1,5,9", "fewer cells")]
     [InlineData("Date,Close,Volume|2024-01-02,one,5", "\"one\" is not a number")]
+    [InlineData("Kurse|Datum,Schluss,Umsatz|2024-01-02,1,5", "line 2 has \"Datum\", \"Schluss\", \"Umsatz\", but the header must name Date, Close and Volume")]
+    [InlineData("Date,Last,Volume|2024-01-02,1,5", "The header has \"Date\", \"Last\", \"Volume\"")]
+    [InlineData("Date,Close,Volume", "no rows of prices")]
     public void Faults_are_named(string text, string complaint) => Assert.Contains(complaint, Assert.Throws<InvalidDataException>(() => Read(text)).Message, StringComparison.Ordinal);
+
+    [Theory]
+    [InlineData("")]
+    [InlineData("Date,Close,Volume\n")]
+    [InlineData("Prices of 2024\nDate,Close,Volume\n,,\n")]
+    [InlineData("Brak danych")]
+    public void A_file_with_no_rows_is_left_out(string text)
+    {
+        using var scratch = new Scratch();
+        string[] files = [scratch.Write("a.csv", text), scratch.Write("x.csv", "Date,Close,Volume\n2024-01-12,1,5\n2024-01-15,2,5\n2024-02-01,3,5")];
+        foreach (string[] paths in new[] { [scratch.Folder], files })
+            Assert.Equal(["X"], PriceReader.Read(paths, new(), notes.Add).Symbols);
+        Assert.Equal(Enumerable.Repeat($"Left out the file {files[0]}: it has no rows of prices.", 2), notes);
+    }
+
+    [Fact]
+    public void A_folder_of_unknown_headers_gets_one_message()
+    {
+        using var scratch = new Scratch();
+        foreach (string name in new[] { "a.csv", "b.csv" })
+            scratch.Write(name, "Datum,Schluss\n2024-01-02,1");
+        string message = Assert.Throws<InvalidDataException>(() => PriceReader.Read([scratch.Folder], new(), notes.Add)).Message;
+        Assert.Matches("None of the 2 files.*\"Schluss\".*Date, Close and Volume", message);
+        Assert.Empty(notes);
+    }
+
+    [Theory]
+    [InlineData("one-empty-file", "AAPL AMD", "2024-03-01", 179.66, 73563080)]
+    [InlineData("stooq-polish", "AAPL KO", "2015-01-02", 104.71, 55546856)]
+    public void Awkward_downloads_are_read(string folder, string symbols, string day, double close, double volume)
+    {
+        PriceHistory history = PriceReader.Read([Needs.Shared($"data/market/awkward/{folder}")], new(), notes.Add);
+        int at = Array.IndexOf(history.Days, DateOnly.Parse(day, CultureInfo.InvariantCulture));
+        Assert.Equal((symbols, close, volume), (string.Join(' ', history.Symbols), history.Closes[0][at], history.Volumes[0][at]));
+    }
 
     [Fact]
     public void An_ambiguous_date_is_read_as_told() =>

@@ -30,7 +30,7 @@ internal sealed partial class PriceFile(CsvText table, PriceLayout layout, strin
         List<Quote> quotes = [];
         foreach (CsvRow row in Body())
             quotes.AddRange(Faults.In($"line {row.Line}", () => ReadRow(row, dates, comma)));
-        return Symbols.Count > 0 ? quotes : throw new InvalidDataException("there are no prices under the header.");
+        return quotes;
     }
 
     private static string Cell(CsvRow row, int column) => column < row.Cells.Length ? row.Cells[column] : "";

@@ -14,7 +14,7 @@ internal sealed record Series(string? Symbol, int Close, int Volume);
 /// <param name="Series">One in a long file, or many in a wide one.</param>
 internal sealed partial record PriceLayout(CsvRow[] Header, int Date, int Symbol, Series[] Series)
 {
-    private const int MostHeaderRows = 50;
+    private const int MostHeaderRows = 50, MostListed = 10;
 
     private enum Field
     {
@@ -35,7 +35,7 @@ internal sealed partial record PriceLayout(CsvRow[] Header, int Date, int Symbol
         if (named < 0)
         {
             return !top.Any(row => row.Cells.Length > 1 && row.Cells.Any(cell => Classify(cell) == Field.Date)) ? null
-                : throw new InvalidDataException("there are no volumes: no column is named Volume or Close, and the study needs both for each symbol.");
+                : throw new InvalidDataException($"there are no volumes or closes: {Mismatch(table)}");
         }
 
         string[] names = top[named].Cells;
@@ -56,31 +56,49 @@ internal sealed partial record PriceLayout(CsvRow[] Header, int Date, int Symbol
         // Beside a plain Close, a name such as Prev_Close is another figure, not a symbol called Prev.
         if (symbols.Exists(symbol => symbol.Key is null))
             symbols.RemoveAll(symbol => symbol.Key is not null);
-        return new(top[..rows], date, tickers is null ? Column(Field.Symbol) : -1, [.. symbols.Select(symbol => Locate(symbol.Key, [.. symbol], adjusted))]);
+        return new(top[..rows], date, tickers is null ? Column(Field.Symbol) : -1, [.. symbols.Select(symbol => Locate(symbol.Key, [.. symbol], adjusted, names))]);
     }
 
-    private static Series Locate(string? symbol, (int Column, Field Field)[] columns, bool adjusted)
+    /// <summary>Says what stands where the header should, and what is wanted there.</summary>
+    public static string Mismatch(CsvText table)
+    {
+        CsvRow[] top = [.. table.Rows().Take(MostHeaderRows)];
+        int widest = top.Max(row => row.Cells.Length);
+        int data = Array.FindIndex(top, row => row.Cells.Length > 1 && row.Cells.Any(DateColumn.LooksLikeDate));
+        CsvRow seen = data > 0 ? top[data - 1] : top.First(row => row.Cells.Length == widest);
+        return $"line {seen.Line} has {List(seen.Cells)}, but the header must name Date, Close and Volume.";
+    }
+
+    private static string List(string[] names) =>
+        string.Join(", ", names.Take(MostListed).Select(name => Faults.Quote(name))) + (names.Length > MostListed ? ", …" : "");
+
+    private static Series Locate(string? symbol, (int Column, Field Field)[] columns, bool adjusted, string[] names)
     {
         string whose = symbol is null ? "" : $" for {Faults.Quote(symbol)}";
         int Only(Field field, string missing) => Array.FindAll(columns, column => column.Field == field) switch
         {
             [var only] => only.Column,
-            [] => throw new InvalidDataException(missing),
+            [] => throw new InvalidDataException($"{missing} The header has {List(names)}."),
             [var first, var second, ..] => throw new InvalidDataException($"columns {first.Column + 1} and {second.Column + 1} give the same figure{whose}."),
         };
 
         int volume = Only(Field.Volume, $"there are no volumes{whose}: no column is named Volume.");
-        return new(symbol, adjusted ? Only(Field.AdjustedClose, $"there is no adjusted close{whose}; leave out --adjusted.") : Only(Field.Close, $"there is no plain close{whose}; if there is an adjusted one, give --adjusted."), volume);
+        return new(symbol, adjusted ? Only(Field.AdjustedClose, $"there is no adjusted close{whose}; leave out --adjusted.") : Only(Field.Close, $"there is no plain close{whose}: name a column Close, or give --adjusted to use an adjusted one."), volume);
     }
 
     private static Field Classify(string name) => string.Concat(name.Where(char.IsLetter)).ToUpperInvariant() switch
     {
         "DATE" or "TRADEDATE" or "TRADINGDATE" or "DTYYYYMMDD" => Field.Date,
-        "TIME" or "DAY" or "DATETIME" or "TIMESTAMP" => Field.Time,
+        
+        // Polish for date, but also an English word, so a column named Date comes first.
+        "TIME" or "DAY" or "DATETIME" or "TIMESTAMP" or "DATA" => Field.Time,
         "SYMBOL" or "TICKER" or "TICKERSYMBOL" or "STOCKSYMBOL" or "NAME" or "STOCK" => Field.Symbol,
         "CLOSE" or "CLOSELAST" or "CLOSEPRICE" or "CLOSINGPRICE" => Field.Close,
+
+        // The last is how Windows-1250 looks when read as Latin-1.
+        "ZAMKNIECIE" or "ZAMKNIĘCIE" or "ZAMKNIÊCIE" => Field.Close,
         "ADJCLOSE" or "ADJUSTEDCLOSE" or "CLOSEADJ" or "ADJUSTED" => Field.AdjustedClose,
-        "VOLUME" or "VOL" => Field.Volume,
+        "VOLUME" or "VOL" or "WOLUMEN" => Field.Volume,
         _ => Field.Other,
     };
 

@@ -6,6 +6,8 @@ namespace MinimaxQP.Portfolio.Prices;
 /// <summary>Gathers the quotes of files and folders by symbol and day.</summary>
 internal static class PriceReader
 {
+    private const string NoRows = "it has no rows of prices.";
+
     private static readonly string[] Extensions = [".csv", ".txt", ".tsv"];
 
     /// <param name="paths">Files, or folders of them.</param>
@@ -16,14 +18,12 @@ internal static class PriceReader
         if (options.From > options.To)
             throw new ArgumentException("--from is after --to.");
         var quotes = new SortedDictionary<string, Dictionary<DateOnly, (Quote Quote, string File)>>(StringComparer.Ordinal);
+        List<string> leftOut = [];
         foreach ((string path, bool named) in paths.SelectMany(Expand).DistinctBy(file => Path.GetFullPath(file.Path)))
         {
-            if (Faults.In(path, () => ReadFile(path, named, options)) is not var (symbols, found))
-            {
-                note($"Left out the file {path}: it has no header with dates, closes and volumes.");
-                continue;
-            }
-
+            (HashSet<string> symbols, List<Quote> found, string? lack) = Faults.In(path, () => ReadFile(path, named, options));
+            if (lack is not null)
+                leftOut.Add($"{path}: {lack}");
             foreach (string symbol in symbols)
                 quotes.TryAdd(symbol, []);
             foreach (Quote quote in found.Where(quote => !quotes[quote.Symbol].TryAdd(quote.Day, (quote, path))))
@@ -33,6 +33,10 @@ internal static class PriceReader
             }
         }
 
+        // When every file fails, one reason says more than thousands.
+        if (quotes.Count == 0 && leftOut is [var reason, ..])
+            throw new InvalidDataException(leftOut.Count == 1 ? reason : $"None of the {leftOut.Count} files gives prices. {reason}");
+        leftOut.ForEach(file => note($"Left out the file {file}"));
         return PriceHistory.Align([.. quotes.Select(symbol => (symbol.Key, symbol.Value.Values.Select(entry => entry.Quote).ToArray()))], note);
     }
 
@@ -42,12 +46,16 @@ internal static class PriceReader
             .Where(file => Extensions.Contains(Path.GetExtension(file).ToLowerInvariant())).Order(StringComparer.Ordinal).Select(file => (file, false))
         : throw new FileNotFoundException($"{path}: there is no such file or folder.");
 
-    private static (HashSet<string> Symbols, List<Quote> Quotes)? ReadFile(string path, bool named, PriceOptions options)
+    // A download that found nothing is left out even if it is named, as a shell's *.csv names it.
+    private static (HashSet<string> Symbols, List<Quote> Quotes, string? Lack) ReadFile(string path, bool named, PriceOptions options)
     {
         CsvText table = CsvText.Read(path);
+        if (!table.Rows().Skip(1).Any(row => row.Cells.Any(cell => cell.Any(char.IsAsciiDigit))))
+            return ([], [], NoRows);
         if (PriceLayout.Find(table, options.Adjusted) is not { } layout)
-            return named ? throw new InvalidDataException("there is no header that names a date, a close and a volume.") : null;
+            return named ? throw new InvalidDataException(PriceLayout.Mismatch(table)) : ([], [], PriceLayout.Mismatch(table));
         var file = new PriceFile(table, layout, path, options);
-        return (file.Symbols, file.Read());
+        List<Quote> quotes = file.Read();
+        return (file.Symbols, quotes, file.Symbols.Count == 0 ? NoRows : null);
     }
 }
