@@ -5,11 +5,11 @@ namespace MinimaxQP.Cli;
 internal static class OutputPath
 {
     /// <summary>Refuses, before any long work, an output that cannot be written or would replace an input.</summary>
-    public static void Check(string output, IEnumerable<string> inputs)
+    public static void Check(string output, IEnumerable<string> inputs, bool inPlace = false)
     {
         if (output == "")
             throw new ArgumentException("The name of the output is empty.");
-        AtomicOutput.CheckFile(output);
+        AtomicOutput.CheckFile(output, inPlace);
         string target = Path.GetFullPath(output);
         if (File.Exists(target) && inputs.Where(input => input != "").Select(ProblemSearch.Identity).Any(input => input == target || IsDataIn(input, target)))
             throw new ArgumentException($"{output} is an input, and would be overwritten.");

@@ -3,13 +3,19 @@ namespace MinimaxQP.Formats;
 /// <summary>Output that appears whole or not at all: it is written beside its place, and then renamed.</summary>
 internal static class AtomicOutput
 {
-    /// <summary>Refuses, before any long work, a path that cannot be a file.</summary>
-    public static void CheckFile(string path)
+    /// <summary>Refuses, before any long work, a file that cannot be written.</summary>
+    /// <param name="path">The file.</param>
+    /// <param name="inPlace">Whether a file that exists will be written to, so that its folder may be closed.</param>
+    public static void CheckFile(string path, bool inPlace = false)
     {
-        if (Directory.Exists(path) || Path.EndsInDirectorySeparator(path))
-            throw new IOException($"{path} is a folder; name a file.");
-        if (Path.GetDirectoryName(Path.GetFullPath(path)) is { } folder && !Directory.Exists(folder))
-            throw new DirectoryNotFoundException($"{path} cannot be written: there is no folder {folder}.");
+        CheckPlace(path);
+        if (IsDevice(path) || (inPlace && File.Exists(path)))
+            return;
+
+        // Only trying tells: access lists and read-only mounts do not show in the permissions.
+        string staging = Beside(Resolve(path));
+        Create(staging, path).Dispose();
+        File.Delete(staging);
     }
 
     /// <summary>A device such as /dev/stdout must be written to, never replaced.</summary>
@@ -17,7 +23,7 @@ internal static class AtomicOutput
 
     public static void WriteFile(string path, Action<Stream> write)
     {
-        CheckFile(path);
+        CheckPlace(path);
         if (IsDevice(path))
         {
             using var device = new FileStream(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
@@ -28,8 +34,9 @@ internal static class AtomicOutput
         string target = Resolve(path), staging = Beside(target);
         try
         {
-            using (var stream = new FileStream(staging, FileMode.CreateNew, FileAccess.Write))
+            using (FileStream stream = Create(staging, path))
             {
+                KeepPermissions(target, staging);
                 write(stream);
                 stream.Flush(flushToDisk: true);
             }
@@ -38,7 +45,8 @@ internal static class AtomicOutput
         }
         finally
         {
-            File.Delete(staging);
+            if (File.Exists(staging))
+                File.Delete(staging);
         }
     }
 
@@ -48,6 +56,7 @@ internal static class AtomicOutput
         try
         {
             Directory.CreateDirectory(staging);
+            KeepPermissions(target, staging);
             write(staging);
             if (Directory.Exists(target))
                 Directory.Move(target, old);
@@ -60,6 +69,46 @@ internal static class AtomicOutput
             if (Directory.Exists(staging))
                 Directory.Delete(staging, recursive: true);
         }
+    }
+
+    private static void CheckPlace(string path)
+    {
+        if (Directory.Exists(path) || Path.EndsInDirectorySeparator(path))
+            throw new IOException($"{path} is a folder; name a file.");
+        if (IsDevice(path) && File.Exists(path))
+            return;
+        string target = Resolve(path);
+        if (Path.GetDirectoryName(target) is { } folder && !Directory.Exists(folder))
+            throw new DirectoryNotFoundException($"{path} cannot be written: there is no folder {folder}.");
+
+        // Renaming over it would succeed, against its owner's wish.
+        if (new FileInfo(target) is { Exists: true, IsReadOnly: true })
+            throw new UnauthorizedAccessException($"{path} cannot be written: it is read-only.");
+    }
+
+    // The system's complaint would name the staging file, which the user has never heard of.
+    private static FileStream Create(string staging, string path)
+    {
+        try
+        {
+            return new(staging, FileMode.CreateNew, FileAccess.Write);
+        }
+        catch (UnauthorizedAccessException fault)
+        {
+            throw new UnauthorizedAccessException(
+                $"{path} cannot be written: you may not create files in {Path.GetDirectoryName(staging)}.", fault);
+        }
+        catch (IOException fault)
+        {
+            throw new IOException($"{path} cannot be written: {fault.Message.Replace(staging, path, StringComparison.Ordinal)}", fault);
+        }
+    }
+
+    // Before anything is written, so that a private result is never open to others.
+    private static void KeepPermissions(string target, string staging)
+    {
+        if (!OperatingSystem.IsWindows() && Path.Exists(target) && File.GetUnixFileMode(target) is var mode && mode != File.GetUnixFileMode(staging))
+            File.SetUnixFileMode(staging, mode);
     }
 
     private static string Resolve(string path) => (Path.Exists(path) ? File.ResolveLinkTarget(Path.GetFullPath(path), returnFinalTarget: true)?.FullName : null) ?? Path.GetFullPath(path);

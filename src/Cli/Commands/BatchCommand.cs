@@ -28,7 +28,7 @@ internal sealed class BatchCommand : Command
     private async Task<int> RunAsync(ParseResult parsed, CancellationToken token)
     {
         (string[] given, string outputPath) = (parsed.GetRequiredValue(paths), parsed.GetRequiredValue(output));
-        OutputPath.Check(outputPath, given);
+        OutputPath.Check(outputPath, given, inPlace: true);
         List<string> problems = ProblemSearch.Find(given, outputPath);
         ClusterSettings? settings = cluster.Read(parsed);
         SolverOptions options = flags.Read(parsed, solvesHere: settings is null);

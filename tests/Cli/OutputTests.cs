@@ -1,0 +1,57 @@
+namespace MinimaxQP.Tests.Cli;
+
+public class OutputTests
+{
+    private const UnixFileMode Private = UnixFileMode.UserRead | UnixFileMode.UserWrite;
+
+    private static readonly string Example = Needs.Sample("example1.json");
+
+    [Theory]
+    [InlineData("solve")]
+    [InlineData("batch")]
+    public async Task A_read_only_file_is_refused_before_the_solve(string command)
+    {
+        using var scratch = new Scratch();
+        var file = new FileInfo(scratch.Write("r.json", "kept")) { IsReadOnly = true };
+        Run run = await Run.ToolAsync(command, Example, "--output", file.FullName);
+        file.IsReadOnly = false;
+        run.AssertRefused($"{file.FullName} cannot be written: it is read-only");
+        Assert.Equal("kept", File.ReadAllText(file.FullName));
+    }
+
+    [Fact]
+    public async Task A_closed_folder_is_refused_before_the_solve()
+    {
+        if (OperatingSystem.IsWindows() || Environment.IsPrivilegedProcess)
+        {
+            Assert.Skip("Unix permissions do not bind this user.");
+            return;
+        }
+
+        using var scratch = new Scratch();
+        Directory.CreateDirectory(scratch["closed"], UnixFileMode.UserRead | UnixFileMode.UserExecute);
+        (await Run.ToolAsync("solve", Example, "--output", scratch["closed/r.json"])).AssertRefused("closed/r.json cannot be written");
+    }
+
+    [Fact]
+    public async Task A_replaced_file_keeps_its_permissions()
+    {
+        if (OperatingSystem.IsWindows())
+        {
+            Assert.Skip("Windows has no Unix permissions.");
+            return;
+        }
+
+        using var scratch = new Scratch();
+        string path = scratch.Write("r.json", "old");
+        foreach (UnixFileMode mode in new[] { Private, Private | UnixFileMode.GroupRead | UnixFileMode.GroupWrite })
+        {
+            File.SetUnixFileMode(path, mode);
+            Assert.Equal(0, (await Run.ToolAsync("solve", Example, "--output", path)).Code);
+            Assert.Equal(mode, File.GetUnixFileMode(path));
+        }
+
+        Assert.Contains("optimal", File.ReadAllText(path), StringComparison.Ordinal);
+        Assert.Equal([path], Directory.GetFileSystemEntries(scratch.Folder));
+    }
+}
