@@ -88,6 +88,14 @@ public class AttackTests
         Assert.StartsWith("0,\"'=CMD(1,2)\",", lines[1], StringComparison.Ordinal);
     }
 
+    [Fact]
+    public async Task The_tables_fit_80_columns()
+    {
+        Run run = await Run.ToolAsync("attack", Synthetic, "--b", "0,11.123456789,12,-1000");
+        Assert.Contains("ρ random", run.Out, StringComparison.Ordinal);
+        Assert.All(run.Out.Split(Environment.NewLine), line => Assert.InRange(line.Length, 0, 80));
+    }
+
     [Theory]
     [InlineData("--b 1;2", "--b takes numbers")]
     [InlineData("--attack-limit -1", "--attack-limit")]

@@ -72,13 +72,23 @@ internal sealed class AttackCommand : Command
         return rows.All(row => row.Minimax.Status == SolveStatus.Optimal) ? ExitCode.Success : ExitCode.NotOptimal;
     }
 
+    // Two tables, since one would fit 80 columns only by losing digits.
     private void Print(StudyRow[] rows)
     {
+        static string Figure(double value) => Math.Abs(value) < 1e4 ? $"{value:F6}" : $"{value:0.00000e+0}";
         terminal.PrintTable(
-            ["b", "status", "active", "q before", "q minimax", .. AttackStudy.Attacks.Select(attack => $"ρ {attack.Name}")],
-            rows.Select(row => (string[])[$"{row.B}", JsonText.Name(row.Minimax.Status), $"{row.Active}", $"{row.Before.Q:F6}", $"{row.Attacks[0].Q:F6}", .. row.Attacks.Select(attack => $"{row.Rho(attack):F6}")]));
+            ["b", "status", "active", "q before", "q minimax"],
+            rows.Select(row => (string[])
+                [$"{row.B:G7}", JsonText.Name(row.Minimax.Status), $"{row.Active}", Figure(row.Before.Q), Figure(row.Attacks[0].Q)]));
+        terminal.Out.WriteLine();
+        terminal.PrintTable(
+            ["b", .. AttackStudy.Attacks.Select(attack => $"ρ {attack.Name}")],
+            rows.Select(row => (string[])[$"{row.B:G7}", .. row.Attacks.Select(attack => Figure(row.Rho(attack)))]));
         terminal.Out.WriteLine("An optimal minimax attack is a local minimax point, not proved global.");
         if (rows.Any(row => row.Minimax.Status == SolveStatus.Unbounded))
-            terminal.Out.WriteLine("Where the status is unbounded, the attack is where one descent ended; --attack-limit makes the game finite.");
+        {
+            terminal.Out.WriteLine("Where the status is unbounded, the attack is where one descent ended;");
+            terminal.Out.WriteLine("--attack-limit makes the game finite.");
+        }
     }
 }
