@@ -41,7 +41,8 @@ internal static class CsvArray
     private static bool CouldBeDecimalCommas(CsvText table)
     {
         bool anyComma = false;
-        foreach (CsvRow row in Body(table with { Separator = ';' }))
+        CsvText column = table with { Separator = ';' };
+        foreach (CsvRow row in Body(column with { TitleLines = NumberedTitle(column, 0)?.Line ?? 0 }))
         {
             if (row.Cells is not [var cell] || !DecimalMark.TryParse(cell, comma: true, out _))
                 return false;
@@ -77,6 +78,8 @@ internal static class CsvArray
         if (passed is not { Cells: [var cell, ..] } row || !IsText(cell, missing))
             return array;
         string note = $"Line {row.Line}, column 1 is {Faults.Quote(cell)}, which is not a number, so it was taken for a {(labelled ? "label" : "title")}.";
+        if (labelled && rest.Rows().TakeWhile(above => above.Line < first.Line).LastOrDefault(above => above.Cells.Length > 1) is { Cells: [_, var value, ..] } header)
+            note += $" Line {header.Line} was taken for a header, since {Faults.Quote(value)} is not a number.";
         bool suspect = !char.IsLetter(cell[0]) || (!labelled && row.Cells.Any(text => DecimalMark.CouldBeNumber(text)));
         return array with { Hint = array.IsVector ? $"{note} {array.Hint}".TrimEnd() : "", Doubt = suspect ? note : "" };
     }
@@ -98,11 +101,12 @@ internal static class CsvArray
         hasLabels = labelled == rows;
         if (rows == 0)
         {
-            return missing is { } none && CsvGaps.CountAlone(table) is > 0 and var count
-                ? RawArray.Flat([.. Enumerable.Repeat(none, count)])
-                : throw new InvalidDataException(table.Rows().Take(2).ToArray() is [{ Cells: [var only] } line]
-                    ? $"the file holds no numbers: line {line.Line} is {Faults.Quote(only)}."
-                    : "the file holds no numbers; delete it if this member is meant to be absent.");
+            if (missing is { } none && CsvGaps.CountAlone(table) is > 0 and var count)
+                return RawArray.Flat([.. Enumerable.Repeat(none, count)]);
+            string seen = table.Rows().LastOrDefault() is { Cells: { } cells } last
+                ? $" (line {last.Line} is {Faults.Quote(string.Join(table.Separator, cells))})"
+                : "";
+            throw new InvalidDataException($"the file holds no numbers{seen}; delete it if this member is meant to be absent.");
         }
 
         // pandas and R number the rows under an empty corner; pandas numbers the columns too.

@@ -36,9 +36,9 @@ internal static class CsvHeadings
 
         // Above rows that have no labels, it can be nothing else.
         CsvRow[] lead = [.. top.TakeWhile(row => IsWord(row) || IsHeading(row))];
-        if (lead.Length < top.Length && !Body(table).Skip(lead.Length).Any(row => IsText(row.Cells[0], missing)))
+        if (lead.Length < top.Length && !Body(table).Skip(lead.Length).Any(row => row.Width > 1 && IsText(row.Cells[0], missing)))
             return lead.Last(row => !IsHeading(row));
-        bool unlike = second.Cells.Length > 1 && (IsHeading(second) || second.Cells.Length != first.Cells.Length);
+        bool unlike = second.Cells.Length > 1 ? IsHeading(second) || second.Cells.Length != first.Cells.Length : second.Width == 1;
         return IsDated(first) && unlike ? first : null;
     }
 
