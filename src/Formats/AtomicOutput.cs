@@ -9,13 +9,17 @@ internal static class AtomicOutput
     public static void CheckFile(string path, bool inPlace = false)
     {
         CheckPlace(path);
-        if (IsDevice(path) || (inPlace && File.Exists(path)))
-            return;
+        if (!IsDevice(path) && !(inPlace && File.Exists(path)))
+            TryBeside(Resolve(path), path);
+    }
 
-        // Only trying tells: access lists and read-only mounts do not show in the permissions.
-        string staging = Beside(Resolve(path));
-        Create(staging, path).Dispose();
-        File.Delete(staging);
+    /// <summary>Refuses, before any long work, a folder that cannot be made or replaced.</summary>
+    public static void CheckFolder(string path)
+    {
+        string outermost = Resolve(Path.TrimEndingDirectorySeparator(path));
+        while (Path.GetDirectoryName(outermost) is { } parent && !Path.Exists(parent))
+            outermost = parent;
+        TryBeside(outermost, path);
     }
 
     /// <summary>A device such as /dev/stdout must be written to, never replaced.</summary>
@@ -84,6 +88,14 @@ internal static class AtomicOutput
         // Renaming over it would succeed, against its owner's wish.
         if (new FileInfo(target) is { Exists: true, IsReadOnly: true })
             throw new UnauthorizedAccessException($"{path} cannot be written: it is read-only.");
+    }
+
+    // Only trying tells: access lists and read-only mounts do not show in the permissions.
+    private static void TryBeside(string target, string path)
+    {
+        string staging = Beside(target);
+        Create(staging, path).Dispose();
+        File.Delete(staging);
     }
 
     // The system's complaint would name the staging file, which the user has never heard of.

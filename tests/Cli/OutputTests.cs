@@ -34,6 +34,15 @@ public class OutputTests
     }
 
     [Fact]
+    public async Task A_folder_that_cannot_be_made_is_refused_under_its_own_name()
+    {
+        using var scratch = new Scratch();
+        string path = Path.Combine(scratch.Write("file", ""), "problem");
+        Run run = await Run.ToolAsync("generate", "--nx", "2", "--ny", "2", "--m", "2", "--active", "1", "--output", path);
+        run.AssertRefused($"{path} cannot be written");
+    }
+
+    [Fact]
     public async Task A_replaced_file_keeps_its_permissions()
     {
         if (OperatingSystem.IsWindows())

@@ -42,6 +42,8 @@ internal sealed class GenerateCommand : Command
         string solutionPath = ProblemFile.IsJson(path) ? path[..^".json".Length] + SolutionSuffix : Path.Combine(path, ProblemFolder.SolutionName);
         if (Directory.Exists(path) && !File.Exists(solutionPath) && Directory.EnumerateFileSystemEntries(path).Any())
             throw new IOException($"{path} already holds a problem that was not generated; name a new or an empty folder.");
+        if (!ProblemFile.IsJson(path))
+            AtomicOutput.CheckFolder(path);
         int code = await terminal.WithProgressAsync(show =>
         {
             show(0, "generating");
