@@ -61,6 +61,16 @@ public class ChangingMatricesTests
         Assert.Contains("must be 2×2", Assert.Throws<ArgumentException>(() => solver.SetHessian(MatrixView.Identity(3))).Message);
     }
 
+    [Fact]
+    public void An_edit_is_noticed_in_a_large_matrix_too()
+    {
+        double[,] g = Copy(MatrixView.Identity(600));
+        using var solver = new ReusableSolver(new Problem { G11 = g });
+        solver.Solve().EnsureOptimal();
+        g[0, 0] = -1;
+        Assert.Equal(SolveStatus.Unbounded, solver.Solve().Status);
+    }
+
     [Theory]
     [InlineData(20, 30)]
     [InlineData(200, 400)]

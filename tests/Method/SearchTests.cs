@@ -39,6 +39,14 @@ public class SearchTests
     }
 
     [Fact]
+    public void A_coupled_row_without_sides_leaves_nothing_to_press_on()
+    {
+        MatrixView one = MatrixView.Identity(1);
+        var problem = new Problem { G11 = one, G22 = MatrixView.Identity(1, -1), Cx = [1], A = one, B = one };
+        Assert.Equal(-0.5, Solver.Solve(problem, Searching).Objective);
+    }
+
+    [Fact]
     public void A_convex_problem_is_solved_once()
     {
         SolveResult result = Solver.Solve(TwoValleys with { G11 = new double[,] { { 2 } } }, Searching);

@@ -26,6 +26,7 @@ internal static class LeastCurvature
         double[] diagonal = [.. Enumerable.Range(0, data.Nx).Select(j => curvature[j, j])];
         double enough = data.Nx * Enumerable.Range(0, data.Nx).Max(j => dense.MaxAbs(curvature.Row(j).First(j + 1)));
         double tooLittle = Math.Max(-diagonal.Min(), enough * Tolerances.Epsilon * Tolerances.Epsilon);
+        tooLittle = Math.Max(tooLittle, Tolerances.SmallestNormal);
         while (enough > 1.001 * tooLittle)
         {
             double shift = Math.Sqrt(enough) * Math.Sqrt(tooLittle);

@@ -178,9 +178,10 @@ internal sealed class Pipeline : IDisposable
             Dense.Watch = Dense.Watch.WithoutLimit();
             planner.KeepLastIterate();
             Report.Outcome(result, SolveStatus.TimeLimit, Data, evidence.Answer, evidence.Certificate);
-            if (exploration?.Search.Best is { } fromStart)
-                Report.Replace(result, fromStart);
         }
+
+        if (result.Status is SolveStatus.TimeLimit or SolveStatus.StepLimit && exploration?.Search.Best is { } fromStart)
+            Report.Replace(result, fromStart);
     }
 
     private void Validate()

@@ -8,9 +8,6 @@ namespace MinimaxQP.Strategy;
 /// </summary>
 internal sealed class Reuse(Problem problem, SolverOptions? options) : IDisposable
 {
-    // Up to this many entries in G and D, every solve looks for edits in place; beyond it, only one that fails.
-    private const long MostWatchedEntries = 1 << 18;
-
     private Matrices matrices = new(problem.G11, problem.G12, problem.G22, problem.A, problem.B);
     private (UInt128 Hessian, UInt128 Rows)? checksums;
     private bool isHessianNew, areRowsNew;
@@ -39,18 +36,14 @@ internal sealed class Reuse(Problem problem, SolverOptions? options) : IDisposab
     public void Solve(SolveResult result, long started, CancellationToken token)
     {
         Report.Unfinished(result);
-        bool isWatched = (long)Data.N * Data.ConstraintCount <= MostWatchedEntries;
-        if (isWatched || isHessianNew || areRowsNew || checksums is null)
-            NoteChanges();
+        NoteChanges();
         Pipeline.Solve(result, started, token);
-        if (!isWatched && result.Status is not (SolveStatus.Optimal or SolveStatus.TimeLimit) && NoteChanges())
-            Pipeline.Solve(result, started, token);
     }
 
     public void Dispose() => Pipeline.Dispose();
 
-    // Returns whether anything had changed.
-    private bool NoteChanges()
+    // An edit in place must be seen too: a stale factor would vouch for a curvature that is gone.
+    private void NoteChanges()
     {
         (UInt128 Hessian, UInt128 Rows) now = (Data.Given.HessianChecksum, Data.Given.RowsChecksum);
         bool hasHessianChanged = checksums is { } before && before.Hessian != now.Hessian;
@@ -58,7 +51,6 @@ internal sealed class Reuse(Problem problem, SolverOptions? options) : IDisposab
         if (mustRenew && !Pipeline.TryRenew(hasHessianChanged, keepsRows: checksums == now))
             Rebuild();
         (checksums, isHessianNew, areRowsNew) = (now, false, false);
-        return mustRenew;
     }
 
     private void Rebuild()

@@ -12,7 +12,12 @@ namespace MinimaxQP.Strategy.Searching;
 internal sealed record Origin(double[] X, double[]? Multipliers = null);
 
 /// <summary>Where a descent ended: a checked point or certificate, or null. Terms is the scale of the objective's error.</summary>
-internal sealed record Finding(SolveResult? Result, double Terms, int Adds, int Drops);
+internal sealed record Finding(SolveResult? Result, double Terms, int Adds, int Drops)
+{
+    /// <summary>Whether another point's objective differs from this one's by no more than the rounding of either.</summary>
+    public bool IsLevelWith(double objective, double terms) =>
+        Math.Abs(Result!.Objective!.Value - objective) <= Numerics.Tolerances.Touching * Math.Min(Terms, terms);
+}
 
 /// <summary>
 /// Descends from given origins over one shared saddle factor. Each descent has its own memory and one thread, so any
@@ -46,11 +51,11 @@ internal sealed class Descents : IDisposable
     }
 
     /// <param name="origin">It need not be feasible.</param>
-    /// <param name="known">The value of a point that needs no second-order check, having had one.</param>
-    public Finding From(Origin origin, double? known = null)
+    /// <param name="known">The best so far. A point of its value is not kept, and so needs no second-order check.</param>
+    public Finding From(Origin origin, Finding? known = null)
     {
         using var arena = new Arena(shared.Arena);
-        Bench bench = shared.Share(shared.Dense, arena);
+        Bench bench = shared.Share(new Dense(shared.Dense.Kernels, threads: 1) { Watch = shared.Dense.Watch }, arena);
         var evidence = new Evidence(bench, options.Tolerance);
         Oversight oversight = NewOversight(bench);
         SolveResult? result = null;
@@ -96,7 +101,7 @@ internal sealed class Descents : IDisposable
         return oversight;
     }
 
-    private Stop Descend(Bench bench, Origin origin, double? known, Evidence evidence, Oversight oversight)
+    private Stop Descend(Bench bench, Origin origin, Finding? known, Evidence evidence, Oversight oversight)
     {
         ProblemData data = bench.Data;
         if (maker is null || Projection.Nearest(bench, origin.X) is not { } x)
@@ -106,8 +111,7 @@ internal sealed class Descents : IDisposable
             return Stop.Unbounded;
         Route route = maker(bench, evidence, oversight);
         Stop stop = route.Run(new(z, u, IsNear: false));
-        bool isKnown = stop == Stop.Done && known is { } value
-            && Search.AreLevel(value, evidence.Answer.Objective, evidence.Check.ObjectiveTerms());
+        bool isKnown = stop == Stop.Done && known?.IsLevelWith(evidence.Answer.Objective, evidence.Check.ObjectiveTerms()) == true;
         return stop == Stop.Done && !isKnown ? Escape.Run(route, bench, evidence) : stop;
     }
 
@@ -127,6 +131,8 @@ internal sealed class Descents : IDisposable
         using var planner = new Planner(reply, new Shape(reply.Data, own.Dense, arena), evidence, start, NewOversight(reply));
         planner.Factor();
         Stop? stop = planner.Run();
+        if (stop == Stop.TimeLimit)
+            throw new TimeLimitException();
         if (stop != Stop.Done)
             return stop == Stop.Infeasible && Replies.TryNone(data, x, evidence.Certificate, certificate);
         evidence.Answer.Z.Span.CopyTo(z.AsSpan(data.Nx));

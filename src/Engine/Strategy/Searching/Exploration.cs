@@ -16,7 +16,17 @@ internal sealed class Exploration(Bench bench, Shape shape, bool hasFactor, Over
     /// <summary>Returns whether the descent ended in a checked point or certificate, which is then the result.</summary>
     public bool DescendFrom(double[] x, SolveResult result)
     {
-        Search.Note(Descents.From(new(x)));
+        try
+        {
+            Search.Note(Descents.From(new(x)));
+        }
+        catch (InsufficientMemoryException)
+        {
+            // A plain solve needs less, and a start must not be the reason for a failure.
+            descents?.Dispose();
+            descents = null;
+        }
+
         if (Search.Best is { } found)
             Report.Replace(result, found);
         return Search.Best is not null;

@@ -32,7 +32,7 @@ internal sealed class Origins
     {
         var random = new Random(Mix(seed, number));
         double kind = random.NextDouble();
-        if (data.HasCoupledRows && kind < 0.25)
+        if (data.HasCoupledRows && limits.Length > 0 && kind < 0.25)
             return new(Anywhere(random, beyond: 1), Pressure(random));
         if (best.Count > 0 && kind > 0.4 && number > Search.SmallestRound)
             return new(Near(best[(int)(best.Count * Math.Pow(random.NextDouble(), 2))].X, random));

@@ -1,6 +1,5 @@
 using MinimaxQP.Input;
 using MinimaxQP.Kernels;
-using MinimaxQP.Numerics;
 
 namespace MinimaxQP.Strategy.Searching;
 
@@ -28,10 +27,6 @@ internal sealed class Search(Bench bench, Oversight oversight)
 
     public SolveResult? Best => unbounded ?? lowest.FirstOrDefault()?.Result;
 
-    /// <summary>Whether two objectives differ by no more than the rounding of such terms.</summary>
-    public static bool AreLevel(double first, double second, double terms) =>
-        Math.Abs(first - second) <= Tolerances.Touching * terms;
-
     public void Note(Finding finding)
     {
         (Starts, Adds, Drops) = (Starts + 1, Adds + finding.Adds, Drops + finding.Drops);
@@ -39,7 +34,7 @@ internal sealed class Search(Bench bench, Oversight oversight)
             (unbounded, StartsAtBest) = (unbounded ?? finding.Result, unbounded is null ? 1 : StartsAtBest + 1);
         if (unbounded is not null || finding.Result?.Objective is not { } value)
             return;
-        int level = lowest.FindIndex(kept => AreLevel(kept.Result!.Objective!.Value, value, Math.Min(kept.Terms, finding.Terms)));
+        int level = lowest.FindIndex(kept => kept.IsLevelWith(value, finding.Terms));
         if (level >= 0)
         {
             StartsAtBest += level == 0 ? 1 : 0;
@@ -70,7 +65,7 @@ internal sealed class Search(Bench bench, Oversight oversight)
             try
             {
                 SharedLoop.Run(threads, findings.Length, k =>
-                    findings[k] = descents.From(origins.Draw(first + k, best), best.FirstOrDefault()?.Objective));
+                    findings[k] = descents.From(origins.Draw(first + k, best), lowest.FirstOrDefault()));
             }
             finally
             {
