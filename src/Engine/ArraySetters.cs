@@ -2,7 +2,9 @@ using System.ComponentModel;
 
 namespace MinimaxQP;
 
-/// <summary>The setters of <see cref="ReusableSolver"/> for arrays, since F# does not turn an array literal into a span.</summary>
+/// <summary>
+/// The setters of <see cref="ReusableSolver"/> for arrays, since F# does not turn an array literal into a span.
+/// </summary>
 [EditorBrowsable(EditorBrowsableState.Never)]
 public static class ArraySetters
 {

@@ -53,7 +53,9 @@ public sealed class BackendInfo
         (BlasLibrary? library, string? reason) = KernelChoice.Search(backend);
         if (library is null)
             return new(backend, false, false, reason!);
-        string missing = library.MissingRoutines.Any() ? $"; managed code stands in for {string.Join(", ", library.MissingRoutines)}" : "";
+        string missing = library.MissingRoutines.Any()
+            ? $"; managed code stands in for {string.Join(", ", library.MissingRoutines)}"
+            : "";
         string passedOver = PassedOver(backend, chosen, KernelChoice.Drawback(library));
         return new(backend, true, backend == chosen, $"{library.Version}, from {library.Path}{missing}{passedOver}");
     }

@@ -7,7 +7,8 @@ namespace MinimaxQP;
 /// <typeparam name="T">The type of the batch's inputs.</typeparam>
 public sealed class BatchItem<T>
 {
-    internal BatchItem(long index, T input, SolveResult? result, Exception? error) => (Index, Input, Result, Error) = (index, input, result, error);
+    internal BatchItem(long index, T input, SolveResult? result, Exception? error) =>
+        (Index, Input, Result, Error) = (index, input, result, error);
 
     /// <summary>The input's place in the stream, from 0.</summary>
     public long Index { get; }
@@ -73,15 +74,23 @@ public class BatchSolver
     public IAsyncEnumerable<BatchItem<Problem>> SolveAsync(IAsyncEnumerable<Problem> problems, CancellationToken cancellationToken = default) =>
         SolveAsync(problems, problem => problem, cancellationToken);
 
-    /// <summary>Makes a problem of each input, such as a path, and solves it. Several threads call <paramref name="load"/> at once.</summary>
-    public IAsyncEnumerable<BatchItem<T>> SolveAsync<T>(IEnumerable<T> inputs, Func<T, Problem> load, CancellationToken cancellationToken = default)
+    /// <summary>
+    /// Makes a problem of each input, such as a path, and solves it. Several threads call <paramref name="load"/> at
+    /// once.
+    /// </summary>
+    public IAsyncEnumerable<BatchItem<T>> SolveAsync<T>(
+        IEnumerable<T> inputs, Func<T, Problem> load, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(inputs);
         return SolveAsync(inputs.ToAsyncEnumerable(), load, cancellationToken);
     }
 
-    /// <summary>Makes a problem of each input, such as a path, and solves it. Several threads call <paramref name="load"/> at once.</summary>
-    public IAsyncEnumerable<BatchItem<T>> SolveAsync<T>(IAsyncEnumerable<T> inputs, Func<T, Problem> load, CancellationToken cancellationToken = default)
+    /// <summary>
+    /// Makes a problem of each input, such as a path, and solves it. Several threads call <paramref name="load"/> at
+    /// once.
+    /// </summary>
+    public IAsyncEnumerable<BatchItem<T>> SolveAsync<T>(
+        IAsyncEnumerable<T> inputs, Func<T, Problem> load, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(inputs);
         ArgumentNullException.ThrowIfNull(load);
@@ -106,15 +115,19 @@ public class BatchSolver
             return await Task.Factory.StartNew(() => Factors.Solve(problem, Options, cancellationToken), cancellationToken, TaskCreationOptions.LongRunning, TaskScheduler.Default).ConfigureAwait(false);
     }
 
-    /// <summary>Whether an exception says that no problem can be solved, and so ends the batch instead of failing one item.</summary>
+    /// <summary>
+    /// Whether an exception says that no problem can be solved, and so ends the batch instead of failing one item.
+    /// </summary>
     protected virtual bool EndsBatch(Exception exception) => false;
 
-    private async IAsyncEnumerable<BatchItem<T>> RunAsync<T>(IAsyncEnumerable<T> inputs, Func<T, Problem> load, [EnumeratorCancellation] CancellationToken token)
+    private async IAsyncEnumerable<BatchItem<T>> RunAsync<T>(
+        IAsyncEnumerable<T> inputs, Func<T, Problem> load, [EnumeratorCancellation] CancellationToken token)
     {
         Interlocked.Increment(ref batches);
         try
         {
-            var run = new BatchRun<T>(inputs, (input, stop) => SolveOneAsync(() => load(input), stop), () => Capacity, EndsBatch, token);
+            var run = new BatchRun<T>(
+                inputs, (input, stop) => SolveOneAsync(() => load(input), stop), () => Capacity, EndsBatch, token);
             await using (run.ConfigureAwait(false))
             {
                 BatchProgress totals = default;

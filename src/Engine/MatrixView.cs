@@ -26,7 +26,11 @@ public readonly unsafe struct MatrixView
     {
         long needed = IsEmpty ? 0 : (rows - 1L) * this.stride + columns;
         if (stride is null ? values.Length != needed : values.Length < needed)
-            throw new ArgumentException($"A {rows}×{columns} matrix needs {needed} values, but {values.Length} were given.", nameof(values));
+        {
+            throw new ArgumentException(
+                $"A {rows}×{columns} matrix needs {needed} values, but {values.Length} were given.", nameof(values));
+        }
+
         memory = values;
     }
 
@@ -83,7 +87,11 @@ public readonly unsafe struct MatrixView
         for (int i = 0; i < rows.Length; i++)
         {
             if (rows[i]?.Length != columns)
-                throw new ArgumentException($"Row {i} has {rows[i]?.Length ?? 0} entries, but row 0 has {columns}.", nameof(rows));
+            {
+                throw new ArgumentException(
+                    $"Row {i} has {rows[i]?.Length ?? 0} entries, but row 0 has {columns}.", nameof(rows));
+            }
+
             rows[i].CopyTo(values, i * columns);
         }
 
@@ -141,7 +149,9 @@ public readonly unsafe struct MatrixView
     internal static MatrixView Of(in Matrix matrix) =>
         matrix.IsEmpty ? default : new(matrix.Data, matrix.Rows, matrix.Columns, (int)matrix.Stride, null);
 
-    /// <summary>Fixes the memory in place until the handle is disposed. The caller keeps this view alive until then.</summary>
+    /// <summary>
+    /// Fixes the memory in place until the handle is disposed. The caller keeps this view alive until then.
+    /// </summary>
     internal Matrix Pin(out MemoryHandle handle)
     {
         if (IsEmpty || address != null)

@@ -36,7 +36,9 @@ public sealed record Problem
     /// <summary>The nx × ny block of the Hessian.</summary>
     public MatrixView G12 { get; init; }
 
-    /// <summary>The symmetric ny × ny block of the Hessian: negative semidefinite, at least on the maximiser's equalities.</summary>
+    /// <summary>
+    /// The symmetric ny × ny block of the Hessian: negative semidefinite, at least on the maximiser's equalities.
+    /// </summary>
     public MatrixView G22 { get; init; }
 
     /// <summary>The linear term in x.</summary>

@@ -132,7 +132,9 @@ public sealed class ReusableSolver : IDisposable
         return result;
     }
 
-    /// <summary>Solves into the caller's result, overwriting its arrays. Once warm, an optimal solve allocates nothing.</summary>
+    /// <summary>
+    /// Solves into the caller's result, overwriting its arrays. Once warm, an optimal solve allocates nothing.
+    /// </summary>
     /// <inheritdoc cref="Solver.Solve" path="/exception"/>
     public void SolveInto(SolveResult result, CancellationToken cancellationToken = default)
     {

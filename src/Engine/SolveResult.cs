@@ -19,7 +19,9 @@ public enum SolveStatus
     /// </summary>
     Unbounded,
 
-    /// <summary>The maximiser's own problem is not concave; or steps were to be traced where the paper's method does not apply.</summary>
+    /// <summary>
+    /// The maximiser's own problem is not concave; or steps were to be traced where the paper's method does not apply.
+    /// </summary>
     UnsupportedCurvature,
 
     /// <summary>The step limit was reached. The result holds the last iterate.</summary>
@@ -156,7 +158,8 @@ public readonly record struct Residuals(double Primal, double Dual, double Compl
 /// <param name="Method">The method used; never Auto.</param>
 /// <param name="Backend">The back end used; never Auto.</param>
 /// <param name="Threads">The most threads that the solve could use.</param>
-public readonly record struct SolveStats(double Seconds, int Adds, int Drops, SolveMethod Method, Backend Backend, int Threads)
+public readonly record struct SolveStats(
+    double Seconds, int Adds, int Drops, SolveMethod Method, Backend Backend, int Threads)
 {
     /// <summary>Double or Mixed; Auto in a result that was stored without it.</summary>
     public Precision Precision { get; init; }

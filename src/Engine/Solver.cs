@@ -12,7 +12,8 @@ public static class Solver
     /// <exception cref="NotSupportedException">The back end that was asked for is not installed.</exception>
     /// <exception cref="InsufficientMemoryException">The solve needs more memory than its limit.</exception>
     /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
-    public static SolveResult Solve(Problem problem, SolverOptions? options = null, CancellationToken cancellationToken = default)
+    public static SolveResult Solve(
+        Problem problem, SolverOptions? options = null, CancellationToken cancellationToken = default)
     {
         long started = Stopwatch.GetTimestamp();
         using var pipeline = new Pipeline(problem, options);

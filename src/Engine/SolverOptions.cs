@@ -26,7 +26,9 @@ public enum Precision
     /// <summary>Double precision throughout.</summary>
     Double,
 
-    /// <summary>Factors in single precision, and refinement in double. A solve reports this; it cannot be asked for.</summary>
+    /// <summary>
+    /// Factors in single precision, and refinement in double. A solve reports this; it cannot be asked for.
+    /// </summary>
     Mixed,
 }
 
@@ -93,7 +95,9 @@ public sealed record SolverOptions
     /// <summary>For the benchmark harness: tallies the arithmetic done.</summary>
     internal OperationCount? Operations { get; init; }
 
-    /// <summary>For the benchmark harness: told of each add (true) or drop (false), with the active count before it.</summary>
+    /// <summary>
+    /// For the benchmark harness: told of each add (true) or drop (false), with the active count before it.
+    /// </summary>
     internal Action<bool, int>? OnChange { get; init; }
 
     internal bool FollowsSteps => OnStep is not null || ChooseEntering is not null;

@@ -2,12 +2,17 @@ using System.Threading.Channels;
 
 namespace MinimaxQP.Batching;
 
-/// <summary>Draws inputs while there is capacity for them, and queues what becomes of each. Disposal cancels the solves and waits for them.</summary>
+/// <summary>
+/// Draws inputs while there is capacity for them, and queues what becomes of each. Disposal cancels the solves and
+/// waits for them.
+/// </summary>
 internal sealed class BatchRun<T> : IAsyncDisposable
 {
-    private static readonly TimeSpan CapacityPoll = TimeSpan.FromMilliseconds(250), StreamGrace = TimeSpan.FromMilliseconds(250);
+    private static readonly TimeSpan CapacityPoll = TimeSpan.FromMilliseconds(250), StreamGrace =
+        TimeSpan.FromMilliseconds(250);
 
-    private readonly Channel<BatchItem<T>> finished = Channel.CreateBounded<BatchItem<T>>(new BoundedChannelOptions(4) { SingleReader = true });
+    private readonly Channel<BatchItem<T>> finished =
+        Channel.CreateBounded<BatchItem<T>>(new BoundedChannelOptions(4) { SingleReader = true });
     private readonly TaskCompletionSource drained = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly SemaphoreSlim freed = new(0);
     private readonly Lock gate = new();
@@ -77,7 +82,8 @@ internal sealed class BatchRun<T> : IAsyncDisposable
     {
         try
         {
-            await finished.Writer.WriteAsync(await AttemptAsync(index, input).ConfigureAwait(false), stop).ConfigureAwait(false);
+            await finished.Writer.WriteAsync(await AttemptAsync(index, input).ConfigureAwait(false), stop)
+                .ConfigureAwait(false);
         }
         catch (Exception error)
         {

@@ -42,7 +42,8 @@ internal static class Augmentation
     }
 
     // Each equality as a column, of unit length in its own player's variables.
-    private static (Matrix Columns, double[] Sides) Normalise(ProblemData data, int[] equalities, int sign, Dense dense, Arena arena)
+    private static (Matrix Columns, double[] Sides) Normalise(
+        ProblemData data, int[] equalities, int sign, Dense dense, Arena arena)
     {
         Matrix rows = arena.Matrix(equalities.Length, data.N), columns = arena.Matrix(data.N, equalities.Length);
         var sides = new double[equalities.Length];

@@ -5,7 +5,9 @@ using MinimaxQP.Numerics;
 
 namespace MinimaxQP.Checks;
 
-/// <summary>Judges weights, positive for an upper side, that claim to add the constraints up to 0 ≤ a negative number.</summary>
+/// <summary>
+/// Judges weights, positive for an upper side, that claim to add the constraints up to 0 ≤ a negative number.
+/// </summary>
 internal sealed class ConflictCheck(ProblemData data, Dense dense, Arena arena)
 {
     /// <summary>Dᵀ·weights, and the sum of the magnitudes of each column's terms.</summary>
@@ -30,7 +32,9 @@ internal sealed class ConflictCheck(ProblemData data, Dense dense, Arena arena)
         return (sum, terms);
     }
 
-    /// <summary>Whether a sum is negative by more than its rounding, and than what imperfect cancellation could add.</summary>
+    /// <summary>
+    /// Whether a sum is negative by more than its rounding, and than what imperfect cancellation could add.
+    /// </summary>
     public static bool IsClearlyNegative(double sum, double terms, double leftOver) =>
         sum < -(Tolerances.ClearOfRounding + 10 * leftOver) * terms;
 

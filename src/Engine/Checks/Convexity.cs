@@ -9,7 +9,9 @@ namespace MinimaxQP.Checks;
 /// <summary>Proofs, from the problem alone, that every minimax point is global.</summary>
 internal static class Convexity
 {
-    /// <summary>Whether the problem is sure to have no ray: both blocks stay definite with their rounding taken off.</summary>
+    /// <summary>
+    /// Whether the problem is sure to have no ray: both blocks stay definite with their rounding taken off.
+    /// </summary>
     public static bool IsStrictAndUncoupled(ProblemData data, Dense dense, Arena parent)
     {
         return !data.HasCoupledRows && IsStrict(1, data.G11, data.Nx) && IsStrict(-1, data.G22, data.Ny);

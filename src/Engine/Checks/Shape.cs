@@ -83,7 +83,8 @@ internal sealed class Shape(ProblemData data, Dense dense, Arena arena)
         double reach = 0;
         for (int j = 0; j < point.Length; j++)
             reach += FarthestConfinement * Math.Abs(point[j]) * data.Units.Reciprocals[first + j];
-        bool IsNear(int constraint, double sign) => Math.Abs(data.Side(constraint, sign)) <= reach * data.Units.Norms[constraint];
+        bool IsNear(int constraint, double sign) =>
+            Math.Abs(data.Side(constraint, sign)) <= reach * data.Units.Norms[constraint];
         bool[] confined = [.. Enumerable.Range(data.M, data.N).Select(bound => IsNear(bound, 1) && IsNear(bound, -1))];
         for (int row = 0; row < data.M; row++)
         {

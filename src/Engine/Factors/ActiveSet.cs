@@ -88,7 +88,9 @@ internal sealed class ActiveSet
         Count += added.Length;
     }
 
-    /// <summary>The paper's drop: a Givens sweep over R and M, and over any coordinates, which turn as M's columns do.</summary>
+    /// <summary>
+    /// The paper's drop: a Givens sweep over R and M, and over any coordinates, which turn as M's columns do.
+    /// </summary>
     public void Drop(int position, Vec coordinates = default)
     {
         Updates.Delete(position, Count);

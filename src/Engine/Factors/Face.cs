@@ -16,10 +16,14 @@ internal sealed class Face(ActiveSet held, ProblemSize size, Dense dense, Arena 
     private readonly Vec pressure = arena.Vector(size.Nx), secondPass = arena.Vector(size.Nx);
     private Matrix blockScratch;
 
-    /// <summary>The largest change in the held multipliers since it was last reset: the scale of their rounding errors.</summary>
+    /// <summary>
+    /// The largest change in the held multipliers since it was last reset: the scale of their rounding errors.
+    /// </summary>
     public double Strain { get; set; }
 
-    /// <summary>Keeps a step's ξ on the face. What is left is 0 if it is rounding error beside the magnitude of its terms.</summary>
+    /// <summary>
+    /// Keeps a step's ξ on the face. What is left is 0 if it is rounding error beside the magnitude of its terms.
+    /// </summary>
     public void Project(Vec step, double magnitude)
     {
         Vec xi = step.First(nx);

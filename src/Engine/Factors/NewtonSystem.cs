@@ -37,7 +37,8 @@ internal sealed class NewtonSystem
         (kept, reduced) = (arena.Matrix(order, order), arena.Matrix(order, order));
         denseLinks = arena.Matrix(opposite, Graph.FirstSparse - order);
         scaledLinks = arena.Matrix(opposite, Math.Min(Chunk, denseLinks.Columns));
-        (Scales, ownDiagonal, reciprocals, roots) = (arena.Vector(count), arena.Vector(count), arena.Vector(count), arena.Vector(count));
+        (Scales, ownDiagonal, reciprocals, roots) =
+            (arena.Vector(count), arena.Vector(count), arena.Vector(count), arena.Vector(count));
         sparseEnds = arena.Take<int>(count - Graph.FirstSparse);
         int entries = 0;
         for (int k = 0; k < sparseEnds.Length; k++)
@@ -98,7 +99,8 @@ internal sealed class NewtonSystem
         FoldDense();
         FoldSparse();
         int negative = order - positive;
-        Matrix cross = reduced.Block(0, positive, positive, negative), last = reduced.Block(positive, positive, negative, negative);
+        Matrix cross = reduced.Block(0, positive, positive, negative), last =
+            reduced.Block(positive, positive, negative, negative);
         factor.Shift = shift;
         return factor.Factor(new(reduced.Block(0, 0, positive, positive), cross, last, default, default)) is null;
     }
@@ -151,7 +153,8 @@ internal sealed class NewtonSystem
         for (int start = 0; start < denseLinks.Columns; start += Chunk)
         {
             Matrix scaled = scaledLinks.ColumnRange(0, Math.Min(Chunk, denseLinks.Columns - start));
-            dense.Copy(1, denseLinks.ColumnRange(start, scaled.Columns), scaled, columnScales: roots.From(Graph.Kept + start));
+            dense.Copy(
+                1, denseLinks.ColumnRange(start, scaled.Columns), scaled, columnScales: roots.From(Graph.Kept + start));
             dense.Syrk(Graph.EliminatesPositive ? -1 : 1, scaled, reduced.Block(firstOpposite, firstOpposite, opposite, opposite));
         }
     }

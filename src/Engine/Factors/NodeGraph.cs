@@ -44,7 +44,10 @@ internal sealed class NodeGraph
 
     public bool EliminatesPositive { get; }
 
-    /// <summary>The order holds: the positive nodes that are kept, the negative ones, then the dense and the sparse eliminated ones.</summary>
+    /// <summary>
+    /// The order holds: the positive nodes that are kept, the negative ones, then the dense and the sparse eliminated
+    /// ones.
+    /// </summary>
     public int KeptPositive { get; private set; }
 
     public int Kept { get; private set; }
@@ -59,12 +62,14 @@ internal sealed class NodeGraph
             for (int node = 0; node < Count; node++)
             {
                 bool isKept = census.Tied[node] || census.Positive[node] != EliminatesPositive;
-                int own = isKept ? (census.Positive[node] ? 0 : 1) : Degrees[node] > Math.Max(8, DenseShare * opposite) ? 2 : 3;
+                int own =
+                    isKept ? (census.Positive[node] ? 0 : 1) : Degrees[node] > Math.Max(8, DenseShare * opposite) ? 2 : 3;
                 if (own == group)
                     (NodeAt[place], PlaceOf[node]) = (node, place++);
             }
 
-            (KeptPositive, Kept, FirstSparse) = (group == 0 ? place : KeptPositive, group == 1 ? place : Kept, group == 2 ? place : FirstSparse);
+            (KeptPositive, Kept, FirstSparse) =
+                (group == 0 ? place : KeptPositive, group == 1 ? place : Kept, group == 2 ? place : FirstSparse);
         }
     }
 

@@ -18,7 +18,9 @@ internal abstract class SaddleFactor
 {
     public abstract bool IsSingle { get; }
 
-    /// <summary>The units in which the factor is kept, so that a row must be multiplied by them first; empty for the caller's.</summary>
+    /// <summary>
+    /// The units in which the factor is kept, so that a row must be multiplied by them first; empty for the caller's.
+    /// </summary>
     public abstract Vec Scales { get; }
 
     /// <summary>Refuses a factor that would not fit even in single precision, before any of it is allocated.</summary>
@@ -26,7 +28,8 @@ internal abstract class SaddleFactor
         (Panels.TriangleBytes(size.Nx) + Panels.TriangleBytes(size.Ny) + (hasCrossTerm ? 8.0 * size.Nx * size.Ny : 0)) / 2);
 
     /// <summary>The factor of a diagonal G, for measuring distances in the given units.</summary>
-    public static SaddleFactor OfUnits(Vec units, int nx, Dense dense, Arena arena) => new SaddleFactor<double>(units, nx, dense, arena);
+    public static SaddleFactor OfUnits(Vec units, int nx, Dense dense, Arena arena) =>
+        new SaddleFactor<double>(units, nx, dense, arena);
 
     /// <summary>Returns null if G has no factor in double precision.</summary>
     public static SaddleFactor? Of(ProblemData data, Dense dense, Arena arena, ProgressMeter? meter)

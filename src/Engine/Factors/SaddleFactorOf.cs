@@ -29,7 +29,9 @@ internal sealed class SaddleFactor<T>(int nx, int ny, Dense dense, Arena arena, 
 
     public override Vec Scales => units?.OfVariables ?? default;
 
-    /// <summary>If positive, each diagonal entry is raised by this share of its terms, and any condition is accepted.</summary>
+    /// <summary>
+    /// If positive, each diagonal entry is raised by this share of its terms, and any condition is accepted.
+    /// </summary>
     public double Shift { get; set; }
 
     /// <summary>Returns null, or the index in (x, y) of a variable at which the curvature is not as required.</summary>
@@ -151,7 +153,8 @@ internal sealed class SaddleFactor<T>(int nx, int ny, Dense dense, Arena arena, 
             Elementwise.Multiply(vector, scales, vector);
     }
 
-    private int? FactorBlock(ref Root<T> root, int sign, in Matrix block, bool isDiagonal, in Matrix<T> extra, ProgressMeter? meter)
+    private int? FactorBlock(
+        ref Root<T> root, int sign, in Matrix block, bool isDiagonal, in Matrix<T> extra, ProgressMeter? meter)
     {
         (int first, int order) = sign > 0 ? (0, nx) : (nx, ny);
         if (root.Triangle is null && (root.Reciprocals.Length == 0 || !isDiagonal))

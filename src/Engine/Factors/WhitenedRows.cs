@@ -70,7 +70,9 @@ internal abstract class WhitenedRows
     /// <summary>Writes the products of the first slots with a vector, which if short is padded with zeros.</summary>
     public abstract void Multiply(Vec vector, Vec products);
 
-    /// <summary>sum += the first slots times their weights, over as many columns as the sum has, from the given one.</summary>
+    /// <summary>
+    /// sum += the first slots times their weights, over as many columns as the sum has, from the given one.
+    /// </summary>
     public abstract void AddRows(Vec weights, Vec sum, int firstColumn);
 
     /// <summary>Whitens a block of constraints with one solve, and writes their entries of Q on the face.</summary>
@@ -91,7 +93,9 @@ internal abstract class WhitenedRows
         (slotOf[constraint], slotOf[displaced], constraintAt[slot], constraintAt[from]) = (slot, from, constraint, displaced);
     }
 
-    /// <summary>Brings the rows of some constraints into the slots from the given one on, moving only those not there yet.</summary>
+    /// <summary>
+    /// Brings the rows of some constraints into the slots from the given one on, moving only those not there yet.
+    /// </summary>
     public void Gather(Slice<int> constraints, int firstSlot)
     {
         int free = firstSlot;

@@ -57,10 +57,16 @@ internal sealed class WhitenedRows<T> : WhitenedRows
 
     public override void Multiply(Vec vector, Vec products)
     {
-        Slice<T> x = Operand(vector, out double size), y = IsSingle ? result.First(products.Length) : Elements.As<T>(products);
+        Slice<T> x = Operand(vector, out double size), y = IsSingle
+            ? result.First(products.Length)
+            : Elements.As<T>(products);
         y.Clear();
         for (int start = 0, run; start < y.Length; start += run)
-            dense.Multiply(1, slots.Rows(start, run = Panels.Run(start, y.Length)).ColumnRange(0, x.Length), x, y.From(start));
+        {
+            dense.Multiply(
+                1, slots.Rows(start, run = Panels.Run(start, y.Length)).ColumnRange(0, x.Length), x, y.From(start));
+        }
+
         if (IsSingle)
             Elements.Widen(size, y, products);
     }
@@ -80,7 +86,8 @@ internal sealed class WhitenedRows<T> : WhitenedRows
             Elements.Widen(size, y, sum, adds: true);
     }
 
-    public override void FormQ(Slice<int> block, Slice<int> activeSlots, Face? face, in Matrix withActive, in Matrix withEachOther)
+    public override void FormQ(
+        Slice<int> block, Slice<int> activeSlots, Face? face, in Matrix withActive, in Matrix withEachOther)
     {
         (int k, int q, int positive) = (block.Length, activeSlots.Length, Width - Negative);
         if (copies is null)
@@ -131,7 +138,8 @@ internal sealed class WhitenedRows<T> : WhitenedRows
     private void AllocateBlocks()
     {
         int mostActive = Width - Negative, height = Math.Min(Panels.Height, mostActive);
-        (rows, bySlot, corner) = (arena.Matrix<T>(height, Width), arena.Matrix<T>(height, mostActive), arena.Matrix<T>(height, height));
+        (rows, bySlot, corner) =
+            (arena.Matrix<T>(height, Width), arena.Matrix<T>(height, mostActive), arena.Matrix<T>(height, height));
         copies = new RowCopies<T>(dense, arena, 2 * height);
     }
 

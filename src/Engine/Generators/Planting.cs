@@ -14,13 +14,21 @@ internal static class Planting
         blocks.Draw(active);
         active = [.. active, .. random.Choose(recipe.XActive, recipe.XRows + (recipe.XBox ? nx : 0))];
 
-        Vec z = blocks.Arena.Vector(nx + ny), u = blocks.Arena.Vector(rows), h = blocks.Arena.Vector(rows), c = blocks.Arena.Vector(nx + ny);
+        Vec z = blocks.Arena.Vector(nx + ny), u = blocks.Arena.Vector(rows), h = blocks.Arena.Vector(rows), c =
+            blocks.Arena.Vector(nx + ny);
         Vec x = z.First(nx), y = z.From(nx);
         random.Fill(z.Span, -5, 5);
         for (int i = 0; i < rows; i++)
-            (u[i], h[i]) = !active[i] ? (0, random.Between(-1, 0)) : (i < m ? random.Between(-30, 0) : random.Between(0, 30), 0.0);
+        {
+            (u[i], h[i]) = !active[i]
+                ? (0, random.Between(-1, 0))
+                : (i < m ? random.Between(-30, 0) : random.Between(0, 30), 0.0);
+        }
+
         var onBounds = new double[nx];
-        (double[]? xLower, double[]? xUpper) = recipe.XBox ? DrawBox(x, active.AsSpan(rows), onBounds, ref random) : (null, null);
+        (double[]? xLower, double[]? xUpper) = recipe.XBox
+            ? DrawBox(x, active.AsSpan(rows), onBounds, ref random)
+            : (null, null);
 
         Dense dense = blocks.Dense;
         c.Clear();
@@ -91,7 +99,8 @@ internal static class Planting
     }
 
     // Each side is r(0, 1) away, like an inactive row; an active entry has one of its sides, at random, moved onto it.
-    private static (double[] Lower, double[] Upper) DrawBox(Vec x, ReadOnlySpan<bool> active, double[] multipliers, ref SeededRandom random)
+    private static (double[] Lower, double[] Upper) DrawBox(
+        Vec x, ReadOnlySpan<bool> active, double[] multipliers, ref SeededRandom random)
     {
         double[] lower = new double[x.Length], upper = new double[x.Length];
         for (int j = 0; j < x.Length; j++)

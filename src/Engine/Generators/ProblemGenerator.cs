@@ -12,7 +12,9 @@ public enum ProblemType
     Type2 = 2,
 }
 
-/// <summary>Describes a random problem. The same description gives the same problem on every machine, up to rounding.</summary>
+/// <summary>
+/// Describes a random problem. The same description gives the same problem on every machine, up to rounding.
+/// </summary>
 /// <param name="Type">The family.</param>
 /// <param name="Nx">The minimiser's variables.</param>
 /// <param name="Ny">The maximiser's variables.</param>
@@ -27,7 +29,9 @@ public sealed record ProblemGenerator(ProblemType Type, int Nx, int Ny, int Rows
     /// <summary>Whether every entry of x has two bounds.</summary>
     public bool XBox { get; init; }
 
-    /// <summary>How many of the minimiser's rows and boxed entries are active at the planted point: at most <see cref="Nx"/>.</summary>
+    /// <summary>
+    /// How many of the minimiser's rows and boxed entries are active at the planted point: at most <see cref="Nx"/>.
+    /// </summary>
     public int XActive { get; init; }
 
     /// <summary>Draws the problem.</summary>

@@ -30,7 +30,8 @@ internal struct CallerMatrices
     /// <summary>Checks G11 and G22, and gives the blocks that the method reads.</summary>
     public Blocks Inspect(bool areCallers, Dense dense, Arena arena)
     {
-        (bool isG11Diagonal, bool isG22Diagonal) = (Entries.IsDiagonal(g11.Entries, dense), Entries.IsDiagonal(g22.Entries, dense));
+        (bool isG11Diagonal, bool isG22Diagonal) =
+            (Entries.IsDiagonal(g11.Entries, dense), Entries.IsDiagonal(g22.Entries, dense));
         Matrix first = areCallers && !isG11Diagonal ? g11.Symmetric("G11", dense, arena) : g11.Entries;
         Matrix second = areCallers && !isG22Diagonal ? g22.Symmetric("G22", dense, arena) : g22.Entries;
         return new(first, g12.Entries, second, a.Entries, b.Entries)

@@ -49,7 +49,8 @@ internal struct CallerMatrix
     /// <summary>A 128-bit checksum of the entries' bits, added to an earlier one.</summary>
     public readonly UInt128 Checksum(UInt128 earlier)
     {
-        (uint a, uint b, uint c, uint d) = ((uint)earlier, (uint)(earlier >> 32), (uint)(earlier >> 64), (uint)(earlier >> 96));
+        (uint a, uint b, uint c, uint d) =
+            ((uint)earlier, (uint)(earlier >> 32), (uint)(earlier >> 64), (uint)(earlier >> 96));
         for (int i = 0; i < Entries.Rows; i++)
         {
             ReadOnlySpan<ulong> bits = MemoryMarshal.Cast<double, ulong>(Entries.Row(i).Span);

@@ -4,7 +4,9 @@ using static System.FormattableString;
 
 namespace MinimaxQP.Input;
 
-/// <summary>Checks the caller's numbers. A fast pass finds that something is wrong; only then is the entry looked for.</summary>
+/// <summary>
+/// Checks the caller's numbers. A fast pass finds that something is wrong; only then is the entry looked for.
+/// </summary>
 internal static class Entries
 {
     /// <summary>Squares and products of entries must not overflow.</summary>
@@ -45,7 +47,9 @@ internal static class Entries
             FindUnusable(key, matrix);
     }
 
-    /// <summary>Whether a square block is finite, and zeros off its diagonal. A dense one is told by its first entries.</summary>
+    /// <summary>
+    /// Whether a square block is finite, and zeros off its diagonal. A dense one is told by its first entries.
+    /// </summary>
     public static bool IsDiagonal(in Matrix matrix, Dense dense)
     {
         for (int i = 0; i < matrix.Rows; i++)
@@ -127,7 +131,8 @@ internal static class Entries
     private static ArgumentException Asymmetric(string key, Matrix matrix, int i, int j)
     {
         bool IsZero(Func<int, Vec> part) => Enumerable.Range(0, matrix.Rows).All(k => !part(k).Span.ContainsAnyExcept(0));
-        string? triangle = IsZero(k => matrix.Row(k).First(k)) ? "upper" : IsZero(k => matrix.Row(k).From(k + 1)) ? "lower" : null;
+        string? triangle =
+            IsZero(k => matrix.Row(k).First(k)) ? "upper" : IsZero(k => matrix.Row(k).From(k + 1)) ? "lower" : null;
         string remedy = triangle is null
             ? $"If its symmetric part is meant, give ({key} + {key}ᵀ)/2."
             : $"Only its {triangle} triangle is filled: give the whole matrix, {key} + {key}ᵀ − diag({key}).";

@@ -175,7 +175,10 @@ internal sealed class ProblemData : IDisposable
 
         copies.AddScaled(A.IsEmpty ? default : A.Row(constraint), scales, target.First(Nx));
         if (target.Length > Nx)
-            copies.AddScaled(B.IsEmpty ? default : B.Row(constraint), scales.Length == 0 ? default : scales.From(Nx), target.From(Nx));
+        {
+            copies.AddScaled(
+                B.IsEmpty ? default : B.Row(constraint), scales.Length == 0 ? default : scales.From(Nx), target.From(Nx));
+        }
     }
 
     /// <summary>Checks every entry, and on the way learns the units and whom each row limits.</summary>

@@ -12,10 +12,14 @@ internal sealed class Units
     /// <summary>Keeps the square of an entry times a unit within range.</summary>
     public const double Largest = 1e50;
 
-    /// <summary>For each constraint, the norm of its coefficients with the variables in their units; 0 for a row of zeros.</summary>
+    /// <summary>
+    /// For each constraint, the norm of its coefficients with the variables in their units; 0 for a row of zeros.
+    /// </summary>
     public readonly Vec Norms;
 
-    /// <summary>The unit of each variable, which is also the norm of its bound. A force on it has the reciprocal unit.</summary>
+    /// <summary>
+    /// The unit of each variable, which is also the norm of its bound. A force on it has the reciprocal unit.
+    /// </summary>
     public readonly Vec OfVariables;
 
     public readonly Vec Reciprocals;
@@ -77,7 +81,11 @@ internal sealed class Units
     {
         Vec curvatures = Reciprocals.Part(first, count);
         for (int j = 0; j < count; j++)
-            curvatures[j] = (coupling.Length == 0 ? 0 : coupling[j] * coupling[j]) + (block.IsEmpty ? 0 : Math.Abs(block[j, j]));
+        {
+            curvatures[j] =
+                (coupling.Length == 0 ? 0 : coupling[j] * coupling[j]) + (block.IsEmpty ? 0 : Math.Abs(block[j, j]));
+        }
+
         bool curved = !curvatures.Span.Contains(0);
         if (!curved)
             curvatures.Span.Replace(0, 1);

@@ -103,10 +103,14 @@ internal sealed class Dense(SerialKernels kernels, int threads) : IPageLoader
             vectors.Sweep(rows, carries, cosines, sines, sign);
     }
 
-    public void Transpose(in Matrix source, in Matrix target) => vectors.Transpose(source, target.Block(0, 0, source.Columns, source.Rows));
+    public void Transpose(in Matrix source, in Matrix target) =>
+        vectors.Transpose(source, target.Block(0, 0, source.Columns, source.Rows));
 
-    /// <summary>target = ±diag(rowScales)·source·diag(columnScales), in the target's precision. Empty scales are ones.</summary>
-    public void Copy<T>(double sign, in Matrix source, in Matrix<T> target, Vec rowScales = default, Vec columnScales = default)
+    /// <summary>
+    /// target = ±diag(rowScales)·source·diag(columnScales), in the target's precision. Empty scales are ones.
+    /// </summary>
+    public void Copy<T>(
+        double sign, in Matrix source, in Matrix<T> target, Vec rowScales = default, Vec columnScales = default)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         Operations?.Add(columnScales.Length == 0 ? 0 : source.Size);
@@ -156,7 +160,9 @@ internal sealed class Dense(SerialKernels kernels, int threads) : IPageLoader
         Run(new RowNormsJob(a, weights, norms, rows), rows.Count);
     }
 
-    /// <summary>The largest entry of a square matrix and its largest difference from its transpose; NaN if not finite.</summary>
+    /// <summary>
+    /// The largest entry of a square matrix and its largest difference from its transpose; NaN if not finite.
+    /// </summary>
     public unsafe (double Largest, double Difference) CompareWithMirror(in Matrix a)
     {
         if (a.Size < SharedPass)
@@ -181,11 +187,17 @@ internal sealed class Dense(SerialKernels kernels, int threads) : IPageLoader
 
         // Threads take different columns where they can, as then none of them packs the same part of b.
         int sharers = Sharers(work);
-        long columnPieces = Math.Min(RoundUp((c.Columns + Panels.Height - 1) / Panels.Height, sharers), Math.Max(1, c.Columns / (4 * Tile<T>())));
+        long columnPieces = Math.Min(
+            RoundUp((c.Columns + Panels.Height - 1) / Panels.Height, sharers), Math.Max(1, c.Columns / (4 * Tile<T>())));
         var columns = new Cut(c.Columns, columnPieces, Tile<T>());
         long rowPieces = (work / columns.Count + LongestProduct - 1) / LongestProduct;
         if (columns.Count % sharers != 0)
-            rowPieces = columns.Count < sharers ? RoundUp(rowPieces, (sharers + columns.Count - 1) / columns.Count) : rowPieces;
+        {
+            rowPieces = columns.Count < sharers
+                ? RoundUp(rowPieces, (sharers + columns.Count - 1) / columns.Count)
+                : rowPieces;
+        }
+
         var rows = new Cut(c.Rows, rowPieces, Line);
         Run(new GemmJob<T>(T.CreateTruncating(alpha), a, b, transposeB, c, rows, columns), rows.Count * columns.Count);
     }
@@ -198,7 +210,8 @@ internal sealed class Dense(SerialKernels kernels, int threads) : IPageLoader
         if (work == 0)
             return;
         Operations?.Add(work);
-        int sharers = Sharers(work), pieces = Math.Max((int)Math.Ceiling(Math.Sqrt(2.0 * sharers - 1)), (int)Math.Ceiling(Math.Sqrt(2.0 * work / LongestProduct)));
+        int sharers = Sharers(work), pieces = Math.Max(
+            (int)Math.Ceiling(Math.Sqrt(2.0 * sharers - 1)), (int)Math.Ceiling(Math.Sqrt(2.0 * work / LongestProduct)));
         var tiles = new Cut(c.Rows, pieces, Tile<T>());
         Run(new SyrkJob<T>(T.CreateTruncating(alpha), a, c, tiles), tiles.Count * (tiles.Count + 1) / 2);
     }

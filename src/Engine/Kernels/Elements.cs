@@ -58,10 +58,12 @@ internal static unsafe class Elements
 
     /// <summary>The same memory, for code that has found its element type to be double.</summary>
     public static Vec AsDoubles<T>(Slice<T> values)
-        where T : unmanaged => typeof(T) == typeof(double) ? new((double*)values.Data, values.Length) : throw new InvalidCastException();
+        where T : unmanaged =>
+            typeof(T) == typeof(double) ? new((double*)values.Data, values.Length) : throw new InvalidCastException();
 
     public static Slice<T> As<T>(Vec values)
-        where T : unmanaged => typeof(T) == typeof(double) ? new((T*)values.Data, values.Length) : throw new InvalidCastException();
+        where T : unmanaged =>
+            typeof(T) == typeof(double) ? new((T*)values.Data, values.Length) : throw new InvalidCastException();
 
     public static Matrix<TTo> As<TFrom, TTo>(in Matrix<TFrom> values)
         where TFrom : unmanaged

@@ -157,7 +157,8 @@ internal static unsafe class Elementwise
         for (; i <= x.Length - Vector<double>.Count; i += Vector<double>.Count)
         {
             var value = new Vector<double>(x[i..]);
-            Vector.ConditionalSelect(Vector.LessThan(Vector.Abs(value), new(limit)), sign * value, new(other)).Store(entries + i);
+            Vector.ConditionalSelect(Vector.LessThan(Vector.Abs(value), new(limit)), sign * value, new(other))
+                .Store(entries + i);
         }
 
         for (; i < x.Length; i++)

@@ -13,7 +13,9 @@ internal readonly struct Cut
     public Cut(int length, long pieces, int multiple)
     {
         this.length = length;
-        step = pieces == 1 ? length : Math.Max(1, (int)(((length + pieces - 1) / pieces + multiple - 1) / multiple)) * multiple;
+        step = pieces == 1
+            ? length
+            : Math.Max(1, (int)(((length + pieces - 1) / pieces + multiple - 1) / multiple)) * multiple;
         Count = pieces == 1 ? 1 : (length + step - 1) / step;
     }
 
@@ -50,14 +52,16 @@ internal readonly struct SyrkJob<T>(T alpha, Matrix<T> a, Matrix<T> c, Cut tiles
         }
 
         (int i, int height) = tiles[row];
-        kernels.Of<T>().Gemm(alpha, a.RowRange(i, height), a.RowRange(j, width), transposeB: true, c.Block(i, j, height, width));
+        kernels.Of<T>()
+            .Gemm(alpha, a.RowRange(i, height), a.RowRange(j, width), transposeB: true, c.Block(i, j, height, width));
     }
 }
 
 internal readonly struct TrsmJob<T>(Matrix<T> l, Matrix<T> x, Cut rows) : IJob
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    public void Run(SerialKernels kernels, int part) => kernels.Of<T>().Trsm(l, x.RowRange(rows[part].Start, rows[part].Length));
+    public void Run(SerialKernels kernels, int part) =>
+        kernels.Of<T>().Trsm(l, x.RowRange(rows[part].Start, rows[part].Length));
 }
 
 internal readonly struct GemvJob<T>(T alpha, Matrix<T> a, bool transpose, Slice<T> x, Slice<T> y, Cut outputs) : IJob
@@ -77,7 +81,8 @@ internal readonly struct MeasuredProductJob(Matrix a, bool transpose, Vec x, Vec
         (int start, int count) = outputs[part];
         Matrix piece = transpose ? a.ColumnRange(start, count) : a.RowRange(start, count);
         Vec rowFilter = transpose || filter.Length == 0 ? filter : filter.Part(start, count);
-        VectorKernels.Widest.MeasuredProduct(piece, transpose, x, rowFilter, sum.Part(start, count), magnitude.Part(start, count));
+        VectorKernels.Widest.MeasuredProduct(
+            piece, transpose, x, rowFilter, sum.Part(start, count), magnitude.Part(start, count));
     }
 }
 

@@ -3,7 +3,9 @@ using MinimaxQP.Memory;
 
 namespace MinimaxQP.Kernels;
 
-/// <summary>The Cholesky factor L of one block: a triangle, or for a diagonal block only the reciprocals of its diagonal.</summary>
+/// <summary>
+/// The Cholesky factor L of one block: a triangle, or for a diagonal block only the reciprocals of its diagonal.
+/// </summary>
 internal readonly struct Root<T>(Triangle<T>? triangle, Slice<T> reciprocals)
     where T : unmanaged, IFloatingPointIeee754<T>
 {

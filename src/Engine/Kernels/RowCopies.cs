@@ -3,7 +3,9 @@ using MinimaxQP.Memory;
 
 namespace MinimaxQP.Kernels;
 
-/// <summary>Copies of scattered rows, queued so that the threads can share them. No target may overlap another copy.</summary>
+/// <summary>
+/// Copies of scattered rows, queued so that the threads can share them. No target may overlap another copy.
+/// </summary>
 internal sealed class RowCopies<T>(Dense dense, Arena arena, int capacity)
     where T : unmanaged, IFloatingPointIeee754<T>
 {

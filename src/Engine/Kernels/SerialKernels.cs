@@ -4,7 +4,9 @@ using MinimaxQP.Memory;
 
 namespace MinimaxQP.Kernels;
 
-/// <summary>A back end. Blocking, threading and cancellation are built once on its routines, which run on the calling thread.</summary>
+/// <summary>
+/// A back end. Blocking, threading and cancellation are built once on its routines, which run on the calling thread.
+/// </summary>
 internal abstract class SerialKernels(Routines<double> doubles)
 {
     private Routines<float>? singles;

@@ -66,7 +66,8 @@ internal sealed class Triangle<T>(Dense dense, Arena arena, int capacity)
     /// </summary>
     public int FactorPanel(int start, int count)
     {
-        Matrix<T> rows = panels.Rows(start, count), border = rows.ColumnRange(0, start), corner = rows.ColumnRange(start, count);
+        Matrix<T> rows = panels.Rows(start, count), border = rows.ColumnRange(0, start), corner =
+            rows.ColumnRange(start, count);
         if (start > 0)
         {
             SolveRows(border);
@@ -102,7 +103,9 @@ internal sealed class Triangle<T>(Dense dense, Arena arena, int capacity)
 
 internal static class Probe
 {
-    /// <summary>A fixed irregular sequence, with magnitudes from ½ to 1½, to which no structured vector is orthogonal.</summary>
+    /// <summary>
+    /// A fixed irregular sequence, with magnitudes from ½ to 1½, to which no structured vector is orthogonal.
+    /// </summary>
     public static double At(int i)
     {
         double value = (int)((uint)(i + 1) * (uint)(i + 7) * 2654435761u) / -(double)int.MinValue;

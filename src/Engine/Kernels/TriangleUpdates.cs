@@ -91,7 +91,9 @@ internal sealed class TriangleUpdates(Triangle<double> factor, Dense dense, Aren
         }
     }
 
-    /// <summary>Factors LLᵀ + sign·xxᵀ, by Givens or hyperbolic rotations. The caller has checked that it is positive definite.</summary>
+    /// <summary>
+    /// Factors LLᵀ + sign·xxᵀ, by Givens or hyperbolic rotations. The caller has checked that it is positive definite.
+    /// </summary>
     public void Update(double sign, Vec x)
     {
         Reserve(1);
@@ -101,14 +103,17 @@ internal sealed class TriangleUpdates(Triangle<double> factor, Dense dense, Aren
     }
 
     // The careful form is slow, and needed only where the squares underflow or overflow.
-    private static double Hypotenuse(double a, double b) => a * a + b * b is > 1e-290 and < 1e290 and var squares ? Math.Sqrt(squares) : double.Hypot(a, b);
+    private static double Hypotenuse(double a, double b) => a * a + b * b is > 1e-290 and < 1e290 and var squares
+        ? Math.Sqrt(squares)
+        : double.Hypot(a, b);
 
     private void Reserve(int sweeps)
     {
         if (carries.Rows >= sweeps)
             return;
         sweeps = sweeps == 1 ? 1 : MostSweeps;
-        (carries, cosines, sines) = (arena.Matrix(sweeps, capacity), arena.Matrix(sweeps, capacity), arena.Matrix(sweeps, capacity));
+        (carries, cosines, sines) =
+            (arena.Matrix(sweeps, capacity), arena.Matrix(sweeps, capacity), arena.Matrix(sweeps, capacity));
     }
 
     private void SweepRows(int sweeps, int firstColumn, int start, int count, double sign)

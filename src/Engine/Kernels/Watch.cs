@@ -8,7 +8,8 @@ internal sealed class TimeLimitException : Exception;
 /// <summary>The caller's token and time limit, as any thread of a solve can poll them.</summary>
 internal readonly struct Watch(long started, TimeSpan? limit, CancellationToken token)
 {
-    public bool Expired => token.IsCancellationRequested || (limit is { Ticks: >= 0 } span && Stopwatch.GetElapsedTime(started) >= span);
+    public bool Expired =>
+        token.IsCancellationRequested || (limit is { Ticks: >= 0 } span && Stopwatch.GetElapsedTime(started) >= span);
 
     public Watch WithoutLimit() => new(0, null, token);
 

@@ -3,7 +3,9 @@ using MinimaxQP.Interop;
 
 namespace MinimaxQP.Memory;
 
-/// <summary>One aligned native allocation. It has no finalizer, which could free a block that its owner's had just pooled.</summary>
+/// <summary>
+/// One aligned native allocation. It has no finalizer, which could free a block that its owner's had just pooled.
+/// </summary>
 internal sealed unsafe class NativeBlock : IDisposable
 {
     public const int Alignment = 64;

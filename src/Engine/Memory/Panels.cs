@@ -11,7 +11,9 @@ internal static class Panels
     /// <summary>For a triangle of doubles.</summary>
     public static double TriangleBytes(int order) => 4.0 * order * (order + Math.Min(order, Height));
 
-    /// <summary>How many of the rows from <paramref name="start"/> up to <paramref name="end"/> share a panel with the first.</summary>
+    /// <summary>
+    /// How many of the rows from <paramref name="start"/> up to <paramref name="end"/> share a panel with the first.
+    /// </summary>
     public static int Run(int start, int end) => Math.Min(end - start, Height - start % Height);
 }
 

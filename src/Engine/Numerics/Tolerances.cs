@@ -17,7 +17,9 @@ internal static class Tolerances
     /// <summary>Absolute, and of the largest of its kind: a side or a cost this small may be a 0 that was computed.</summary>
     public const double ComputedZero = 1e-12;
 
-    /// <summary>Absolute: terms this large come from a number written for no bound, and their rounding hides a side.</summary>
+    /// <summary>
+    /// Absolute: terms this large come from a number written for no bound, and their rounding hides a side.
+    /// </summary>
     public const double HugeTerms = 1e12;
 
     /// <summary>Of the diagonal: a covariance saved with eight digits or so is this far from semidefinite.</summary>
@@ -34,7 +36,9 @@ internal static class Tolerances
     /// <summary>Of terms that cancel: at the default tolerance, this excuses only their rounding.</summary>
     public const double CancellingShare = 1e-5;
 
-    /// <summary>Of the costs and forces: rounding errors larger than this would hide whether they are balanced at all.</summary>
+    /// <summary>
+    /// Of the costs and forces: rounding errors larger than this would hide whether they are balanced at all.
+    /// </summary>
     public const double Visible = 1e-3;
 
     /// <summary>Of a variable: a box this narrow shows that the variable's size is only its origin's.</summary>
@@ -104,7 +108,9 @@ internal static class Tolerances
 
     // Single precision.
 
-    /// <summary>Past this condition estimate, refinement from a factor in single precision converges slowly or not at all.</summary>
+    /// <summary>
+    /// Past this condition estimate, refinement from a factor in single precision converges slowly or not at all.
+    /// </summary>
     public const double SingleCondition = 1e5;
 
     /// <summary>The same for R, when Q has been formed in single precision.</summary>

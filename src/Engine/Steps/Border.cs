@@ -6,7 +6,9 @@ using MinimaxQP.Numerics;
 
 namespace MinimaxQP.Steps;
 
-/// <summary>Borders R with a block of rows: one product for their entries of Q, one triangular solve, one small Cholesky.</summary>
+/// <summary>
+/// Borders R with a block of rows: one product for their entries of Q, one triangular solve, one small Cholesky.
+/// </summary>
 internal sealed class Border
 {
     /// <summary>The most rows in a block.</summary>

@@ -89,7 +89,9 @@ internal sealed class Certificate(ProblemData data, Dense dense, Arena arena)
         u.CopyTo(U);
     }
 
-    /// <summary>Puts the start's x within its bounds, and sets to 0 what is only the rounding of moves of this size.</summary>
+    /// <summary>
+    /// Puts the start's x within its bounds, and sets to 0 what is only the rounding of moves of this size.
+    /// </summary>
     public void TidyStart(double travel)
     {
         for (int j = 0; j < data.Nx; j++)
@@ -99,7 +101,9 @@ internal sealed class Certificate(ProblemData data, Dense dense, Arena arena)
         }
     }
 
-    /// <summary>Whether the value falls along <see cref="Weights"/> and dx, less its entries below the level of noise.</summary>
+    /// <summary>
+    /// Whether the value falls along <see cref="Weights"/> and dx, less its entries below the level of noise.
+    /// </summary>
     /// <remarks>Where the method could take a long step instead, only a ray that is exactly flat will do.</remarks>
     public bool TryDescent(Vec dx, double level, bool exactly)
     {

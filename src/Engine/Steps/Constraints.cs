@@ -25,7 +25,8 @@ internal sealed class Constraints(Role role, ProblemData data, Iterate iterate, 
     // How many times its rounding error a constraint may be held off its side.
     private const double MostShift = 100;
 
-    private readonly Slice<int> members = arena.Take<int>(data.ConstraintCount), violated = arena.Take<int>(data.ConstraintCount);
+    private readonly Slice<int> members = arena.Take<int>(data.ConstraintCount), violated =
+        arena.Take<int>(data.ConstraintCount);
     private readonly Vec excused = arena.Vector(data.ConstraintCount), ceiling = arena.Vector(data.ConstraintCount);
     private readonly Vec shifts = arena.Vector(data.ConstraintCount);
     private int count;
@@ -69,7 +70,9 @@ internal sealed class Constraints(Role role, ProblemData data, Iterate iterate, 
     /// <summary>+1 if the upper side is the broken or the nearer one, else −1.</summary>
     public int NearerSide(int constraint) => data.NearerSide(constraint, iterate.Activity[constraint]);
 
-    /// <summary>The inactive constraints that are violated by more than rounding error explains, in ascending order.</summary>
+    /// <summary>
+    /// The inactive constraints that are violated by more than rounding error explains, in ascending order.
+    /// </summary>
     public Slice<int> FindViolated(ActiveSet active)
     {
         int found = 0;
@@ -111,7 +114,9 @@ internal sealed class Constraints(Role role, ProblemData data, Iterate iterate, 
 
     public double Target(int constraint, double side) => data.Side(constraint, side) + shifts[constraint];
 
-    /// <summary>Holds a constraint slightly off its side from now on, if that stays within the given rounding error.</summary>
+    /// <summary>
+    /// Holds a constraint slightly off its side from now on, if that stays within the given rounding error.
+    /// </summary>
     public bool TryShift(int constraint, double amount, double rounding)
     {
         if (!(Math.Abs(shifts[constraint] + amount) <= MostShift * rounding))

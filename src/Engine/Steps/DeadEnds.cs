@@ -14,7 +14,9 @@ internal sealed class DeadEnds(Player player, Iterate iterate, Rays rays, Settli
     private readonly Direction direction = player.Direction;
     private readonly Constraints constraints = player.Constraints;
 
-    /// <summary>A dependent row inherits the active rows' rounding errors; chasing those is what makes solvers cycle.</summary>
+    /// <summary>
+    /// A dependent row inherits the active rows' rounding errors; chasing those is what makes solvers cycle.
+    /// </summary>
     public bool IsOnlyRounding(int p, double violation)
     {
         bool dependent = direction.Length <= Tolerances.Dependent * direction.Magnitude;
@@ -60,7 +62,8 @@ internal sealed class DeadEnds(Player player, Iterate iterate, Rays rays, Settli
         if (hasNotMoved && TryYielding(side, violation))
             return settling.Run();
         bool canDescend = player.Rows.Negative > 0;
-        return canDescend && rays.IsDescent(player, new(-side, direction.Rates, p, side), side, direction.Step, exactly: false)
+        return canDescend
+            && rays.IsDescent(player, new(-side, direction.Rates, p, side), side, direction.Step, exactly: false)
             ? Stop.Unbounded
             : Stop.Stuck;
     }

@@ -23,7 +23,11 @@ internal readonly struct EnteringRule(SolverOptions options, ProgressMeter? mete
                 return outsideK < 0 ? null : outsideK;
             player.Rows.Whiten(candidate);
             if (player.Rows.IsInK(candidate))
-                return IsRaw || runnerUp < 0 || player.Rows.Negative == 0 ? candidate : MoreGainful(player, candidate, runnerUp);
+            {
+                return IsRaw || runnerUp < 0 || player.Rows.Negative == 0
+                    ? candidate
+                    : MoreGainful(player, candidate, runnerUp);
+            }
         }
     }
 

@@ -19,7 +19,8 @@ internal sealed class Player
     private readonly StepCount steps;
     private readonly Dense dense;
 
-    public Player(Role role, ProblemData data, SaddleFactor factor, Iterate iterate, StepCount steps, Dense dense, Arena arena)
+    public Player(
+        Role role, ProblemData data, SaddleFactor factor, Iterate iterate, StepCount steps, Dense dense, Arena arena)
     {
         (Role, this.steps, this.dense) = (role, steps, dense);
         (int width, int negative) = (role == Role.Minimiser ? data.Nx : data.N, role == Role.Maximiser ? data.Nx : 0);
@@ -70,7 +71,9 @@ internal sealed class Player
         }
     }
 
-    /// <summary>Gives up the multipliers that are in no active set. Refinement makes the point stationary without them.</summary>
+    /// <summary>
+    /// Gives up the multipliers that are in no active set. Refinement makes the point stationary without them.
+    /// </summary>
     public void ForgetLoose()
     {
         Entering = default;
@@ -91,7 +94,9 @@ internal sealed class Player
             u[constraint] = MultiplierSign * multiplier;
     }
 
-    /// <summary>Forms M if the block method left none, and starts afresh if R was too inaccurate to give a good one.</summary>
+    /// <summary>
+    /// Forms M if the block method left none, and starts afresh if R was too inaccurate to give a good one.
+    /// </summary>
     public void EnsureM()
     {
         if (Active.HasM)

@@ -13,7 +13,8 @@ internal readonly record struct Combination(int Sign, Vec Rates, int Entering = 
 /// Turns an endless step into a conflict or a descent, and puts it to the checks. They want every column to cancel
 /// against its own terms, so entries that are only noise must be exact zeros: a few levels of noise are tried.
 /// </summary>
-internal sealed class Rays(ProblemData data, SaddleFactor factor, Iterate iterate, Certificate certificate, Dense dense, Arena arena)
+internal sealed class Rays(
+    ProblemData data, SaddleFactor factor, Iterate iterate, Certificate certificate, Dense dense, Arena arena)
 {
     private Vec unrounded, excess, rates;
 
@@ -92,7 +93,9 @@ internal sealed class Rays(ProblemData data, SaddleFactor factor, Iterate iterat
         for (int j = 0; j < leftOver.Length; j++)
         {
             double sum = certificate.Columns.Sum[j];
-            leftOver[j] = Math.Abs(sum) > Tolerances.DirectionNoise * certificate.Columns.Terms[j] ? combination.Side * sum : 0;
+            leftOver[j] = Math.Abs(sum) > Tolerances.DirectionNoise * certificate.Columns.Terms[j]
+                ? combination.Side * sum
+                : 0;
         }
 
         factor.Whiten(leftOver);

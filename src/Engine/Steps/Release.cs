@@ -18,7 +18,8 @@ internal sealed class Release(
 
     // freed is the unit direction of ξ that only this constraint forbids; freedInM is the same in the rows of the face's M.
     private readonly Vec freed = arena.Vector(walls.Held.Capacity), freedInM = arena.Vector(walls.Held.Capacity);
-    private readonly Vec coordinates = arena.Vector(maximiser.Active.Capacity), rates = arena.Vector(maximiser.Active.Capacity);
+    private readonly Vec coordinates = arena.Vector(maximiser.Active.Capacity), rates =
+        arena.Vector(maximiser.Active.Capacity);
     private readonly Vec step = arena.Vector(maximiser.Rows.Width);
 
     // The force below which a multiplier is only the error of the moves since the last refinement.
@@ -37,7 +38,9 @@ internal sealed class Release(
         return chosen;
     }
 
-    /// <summary>Moves x off a held constraint. Each pass ends the loop, drops one of the maximiser's rows or adds a blocker.</summary>
+    /// <summary>
+    /// Moves x off a held constraint. Each pass ends the loop, drops one of the maximiser's rows or adds a blocker.
+    /// </summary>
     public Stop Run(int constraint)
     {
         for (bool hasMoved = false; steps.Left > 0; hasMoved = true)
@@ -87,7 +90,8 @@ internal sealed class Release(
         return hasMoved ? Stop.Stuck : Stop.Done;
     }
 
-    private bool IsDescent(int constraint, bool exactly) => rays.IsDescent(maximiser, new(1, rates), 1, step, exactly, constraint);
+    private bool IsDescent(int constraint, bool exactly) =>
+        rays.IsDescent(maximiser, new(1, rates), 1, step, exactly, constraint);
 
     // How hard the constraint at a position pushes x inward; negative if it holds x back.
     private double Force(int position) =>

@@ -39,7 +39,9 @@ internal sealed class Stepwise(
         return Stop.Stuck;
     }
 
-    /// <summary>Step 2: reach a new S-pair that holds constraint p. Each pass ends the loop, drops a row or adds a blocker.</summary>
+    /// <summary>
+    /// Step 2: reach a new S-pair that holds constraint p. Each pass ends the loop, drops a row or adds a blocker.
+    /// </summary>
     /// <param name="p">The entering constraint.</param>
     /// <param name="side">+1 for its upper side, −1 for its lower.</param>
     /// <param name="violation">Its s; 0 for one that only touches its side, and is tried for its curvature.</param>
@@ -126,7 +128,8 @@ internal sealed class Stepwise(
 
     private StepLengths FindLengths(int side, double violation, double most = double.PositiveInfinity)
     {
-        (double t1, int leaving) = active.FirstToReachZero(-side, direction.Rates, Tolerances.RateNoise * direction.Magnitude);
+        (double t1, int leaving) =
+            active.FirstToReachZero(-side, direction.Rates, Tolerances.RateNoise * direction.Magnitude);
         double t2 = direction.CurvesUp ? Math.Min(most, violation / direction.Delta) : most;
         return new(t1, leaving, t2, player.Walls?.FirstBlocker(side, direction.Step, Math.Min(t1, t2)) ?? Blocker.None);
     }

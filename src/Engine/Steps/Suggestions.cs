@@ -2,7 +2,9 @@ using MinimaxQP.Memory;
 
 namespace MinimaxQP.Steps;
 
-/// <summary>A constraint to start with. The sign is that of its side, or of its multiplier u, which depends on whose it is.</summary>
+/// <summary>
+/// A constraint to start with. The sign is that of its side, or of its multiplier u, which depends on whose it is.
+/// </summary>
 internal readonly record struct Suggestion(int Constraint, int Sign, bool IsMultiplierSign);
 
 /// <summary>The constraints that the next start should try to make active. Nonsense among them is ignored.</summary>

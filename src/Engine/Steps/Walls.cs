@@ -7,7 +7,9 @@ using MinimaxQP.Numerics;
 
 namespace MinimaxQP.Steps;
 
-/// <summary>The minimiser's constraints as the maximiser's steps meet them: which blocks a step, and holding x there.</summary>
+/// <summary>
+/// The minimiser's constraints as the maximiser's steps meet them: which blocks a step, and holding x there.
+/// </summary>
 internal sealed class Walls(
     Player minimiser,
     ActiveSet maximiserRows,
@@ -65,7 +67,9 @@ internal sealed class Walls(
         Face.AbsorbPressure(t);
     }
 
-    /// <summary>Makes a blocker active, unless it depends on those that are. Its direction is left in the minimiser's.</summary>
+    /// <summary>
+    /// Makes a blocker active, unless it depends on those that are. Its direction is left in the minimiser's.
+    /// </summary>
     /// <param name="blocker">The constraint that was met.</param>
     /// <param name="coordinates">Any coordinates in the maximiser's M, to be kept up with it.</param>
     public bool Hold(Blocker blocker, Vec coordinates = default)
@@ -87,7 +91,8 @@ internal sealed class Walls(
             return false;
         if (IsIndependent(constraint))
             return true;
-        return leaving >= 0 && Math.Abs(minimiser.Direction.Rates[Held.PositionOf(leaving)]) * minimiser.Rows.Norm(leaving) > noise;
+        return leaving >= 0
+            && Math.Abs(minimiser.Direction.Rates[Held.PositionOf(leaving)]) * minimiser.Rows.Norm(leaving) > noise;
     }
 
     private bool IsIndependent(int constraint)

@@ -25,7 +25,8 @@ internal static class Escape
                 return Stop.Done;
             if (evidence.Answer.Objective < value - Tolerances.Touching * evidence.Check.ObjectiveTerms())
                 (doubts, value) = (0, evidence.Answer.Objective);
-            (WayDown? way, bool isDecided) = SecondOrderCheck.Judge(bench.Data, evidence.Check, evidence.Answer.U, bench.Dense.Watch, doubts);
+            (WayDown? way, bool isDecided) =
+                SecondOrderCheck.Judge(bench.Data, evidence.Check, evidence.Answer.U, bench.Dense.Watch, doubts);
             evidence.Answer.LacksProof = !isDecided;
             if (way is null && (isDecided || probed))
                 return Stop.Done;

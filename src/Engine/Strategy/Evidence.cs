@@ -5,7 +5,9 @@ using MinimaxQP.Steps;
 
 namespace MinimaxQP.Strategy;
 
-/// <summary>What a solve has to show for one problem, by whatever route, and the checks that it must pass to get here.</summary>
+/// <summary>
+/// What a solve has to show for one problem, by whatever route, and the checks that it must pass to get here.
+/// </summary>
 internal sealed class Evidence
 {
     public readonly KktCheck Check;
@@ -59,7 +61,8 @@ internal sealed class Evidence
         {
             // A cost that is lost in the rounding of its entry's terms may be pulling along a ray.
             double cost = Answer.U[data.M + j] == 0 ? Math.Abs(data.C[j]) : 0;
-            bool isHidden = rounding < Tolerances.Touching && cost > Tolerances.ComputedZero && Tolerances.Touching * Check.GradientTerms[j] > cost;
+            bool isHidden = rounding < Tolerances.Touching && cost > Tolerances.ComputedZero
+                && Tolerances.Touching * Check.GradientTerms[j] > cost;
             if (isHidden || !IsSmall(Math.Abs(Check.Gradient[j]), Check.GradientTerms[j]))
                 return false;
         }

@@ -41,7 +41,9 @@ internal static class Feasibility
         return stop == Stop.Infeasible;
     }
 
-    /// <summary>Whether the maximiser has no reply to the allowed x nearest a given one. Leaves the descent that says so.</summary>
+    /// <summary>
+    /// Whether the maximiser has no reply to the allowed x nearest a given one. Leaves the descent that says so.
+    /// </summary>
     public static bool FindsNoReply(Bench bench, Vec near, Certificate certificate, Oversight oversight)
     {
         ProblemData data = bench.Data;

@@ -23,7 +23,9 @@ internal sealed class Game(
     private Release? release;
     private Vec linear;
 
-    /// <summary>The turn whose constraints are entering: the maximiser's, unless there is no y or x is still sought.</summary>
+    /// <summary>
+    /// The turn whose constraints are entering: the maximiser's, unless there is no y or x is still sought.
+    /// </summary>
     public Moves.Turn Current { get; private set; } = null!;
 
     public Iterate Iterate => iterate;

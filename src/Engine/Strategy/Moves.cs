@@ -36,7 +36,9 @@ internal sealed class Moves
 
     public Turn NewTurn(Role role) => new(this, new Player(role, data, factor, Iterate, Steps, dense, arena));
 
-    /// <summary>Confines the maximiser's steps to the minimiser's constraints, and returns the way to release those.</summary>
+    /// <summary>
+    /// Confines the maximiser's steps to the minimiser's constraints, and returns the way to release those.
+    /// </summary>
     public Release Confine(Player maximiser, Player minimiser)
     {
         var walls = new Walls(minimiser, maximiser.Active, data, factor, Iterate, Steps, dense, arena);

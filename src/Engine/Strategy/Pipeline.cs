@@ -9,7 +9,9 @@ using MinimaxQP.Strategy.Searching;
 
 namespace MinimaxQP.Strategy;
 
-/// <summary>One problem's way from the caller's data to a result. What a stage learns of the matrices is kept for re-solves.</summary>
+/// <summary>
+/// One problem's way from the caller's data to a result. What a stage learns of the matrices is kept for re-solves.
+/// </summary>
 internal sealed class Pipeline : IDisposable
 {
     private readonly Bench bench;
@@ -50,7 +52,9 @@ internal sealed class Pipeline : IDisposable
     /// <summary>The point z that the next solve starts from, if the caller gave one.</summary>
     public double[]? StartPoint { get; set; }
 
-    /// <summary>Whether the factor of G is all that the last solve built on, and is the one that a fresh solve would make.</summary>
+    /// <summary>
+    /// Whether the factor of G is all that the last solve built on, and is the one that a fresh solve would make.
+    /// </summary>
     public bool CanLendFactor => CanRenew && !planner.HasFallenBack;
 
     private bool CanRenew => planner.IsDirect && !Data.IsEquilibrated;
@@ -92,7 +96,9 @@ internal sealed class Pipeline : IDisposable
         StartPoint = null;
     }
 
-    /// <summary>Readies the next solve for matrices that have been replaced. Returns false if it takes a new pipeline.</summary>
+    /// <summary>
+    /// Readies the next solve for matrices that have been replaced. Returns false if it takes a new pipeline.
+    /// </summary>
     public bool TryRenew(bool isHessianNew, bool keepsRows)
     {
         if (!CanRenew)

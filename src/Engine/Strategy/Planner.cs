@@ -99,7 +99,8 @@ internal sealed class Planner(Bench bench, Shape shape, Evidence evidence, Sugge
     }
 
     // The usual step limit is reached only by cycling, which another route may not share. The caller's own is final.
-    private bool IsSettled(Stop stop) => stop != Stop.Stuck && (stop != Stop.StepLimit || oversight.Options.MaxSteps is not null);
+    private bool IsSettled(Stop stop) =>
+        stop != Stop.Stuck && (stop != Stop.StepLimit || oversight.Options.MaxSteps is not null);
 
     private bool SuitsInterior() => MayUseInterior && (shape.IsConvex || data.ConstraintCount >= FewestForProposals);
 

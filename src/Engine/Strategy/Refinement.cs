@@ -44,7 +44,12 @@ internal sealed class Refinement(
             // A relative error stays near 1 until the corrections have shrunk to the size of the entry.
             bool improves = error <= lastError / 2 || travel < lastTravel / 1000;
             if (isAccurate || !improves || pass == MostPasses)
-                return factor.IsSingle && !(error < Tolerances.Touching) && turn.Player.Walls is null ? Stop.NeedsDouble : Stop.Done;
+            {
+                return factor.IsSingle && !(error < Tolerances.Touching) && turn.Player.Walls is null
+                    ? Stop.NeedsDouble
+                    : Stop.Done;
+            }
+
             int before = oversight.Steps.Total;
             if (Correct(turn) == Stop.StepLimit)
                 return Stop.StepLimit;

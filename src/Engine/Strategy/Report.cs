@@ -11,7 +11,8 @@ internal static class Report
     private const string OnlyProbed = "Found a local minimax point of its active constraints. "
         + "Many others touch it with no multiplier; they were probed, which is no proof.";
 
-    public static void Outcome(SolveResult result, SolveStatus status, ProblemData data, Answer answer, Certificate certificate)
+    public static void Outcome(
+        SolveResult result, SolveStatus status, ProblemData data, Answer answer, Certificate certificate)
     {
         if (answer.Exists)
             Point(result, status, data, answer);

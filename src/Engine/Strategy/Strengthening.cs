@@ -5,7 +5,9 @@ using MinimaxQP.Numerics;
 
 namespace MinimaxQP.Strategy;
 
-/// <summary>What more can be said of a result. It already stands, so running out of time or memory leaves it as it is.</summary>
+/// <summary>
+/// What more can be said of a result. It already stands, so running out of time or memory leaves it as it is.
+/// </summary>
 internal sealed class Strengthening(Bench bench, Shape shape, Evidence evidence, Planner planner, Oversight oversight)
 {
     private string? curvatureNote;
@@ -49,7 +51,9 @@ internal sealed class Strengthening(Bench bench, Shape shape, Evidence evidence,
     {
         try
         {
-            curvatureNote ??= shape.OfX == Bend.Wrong ? Report.NotConvex(LeastCurvature.Find(Data, Dense, bench.Arena), Data) : "";
+            curvatureNote ??= shape.OfX == Bend.Wrong
+                ? Report.NotConvex(LeastCurvature.Find(Data, Dense, bench.Arena), Data)
+                : "";
         }
         catch (Exception limit) when (limit is TimeLimitException or InsufficientMemoryException)
         {

@@ -60,7 +60,12 @@ internal sealed class Tidying(ProblemData data, KktCheck check, double tolerance
 
         // With no costs, only the sides give the point a size.
         if (!data.C.Span.ContainsAnyExcept(0))
-            noise = data.LargestSide() is > 0 and var side ? Math.Max(noise, Tolerances.LargestNoise * side) : double.PositiveInfinity;
+        {
+            noise = data.LargestSide() is > 0 and var side
+                ? Math.Max(noise, Tolerances.LargestNoise * side)
+                : double.PositiveInfinity;
+        }
+
         bool changed = false;
         for (int constraint = 0; constraint < data.ConstraintCount; constraint++)
         {

@@ -7,7 +7,8 @@ namespace MinimaxQP.Checks.Curvature;
 internal static class ConeFit
 {
     /// <summary>Weights ≥ 0 for the generators, which have unit length, and what they leave of the target.</summary>
-    public static (double[] Weights, double[] Remainder) Fit(IReadOnlyList<double[]> generators, double[] target, Budget budget)
+    public static (double[] Weights, double[] Remainder) Fit(
+        IReadOnlyList<double[]> generators, double[] target, Budget budget)
     {
         var weights = new double[generators.Count];
         List<int> used = [];

@@ -59,7 +59,8 @@ internal sealed class SecondOrderCheck
 
     /// <summary>Judges the candidate that the check last measured, whose multipliers are u.</summary>
     /// <returns>A way down, if one was found, or else the next doubtful one; and whether that settles it.</returns>
-    public static (WayDown? Way, bool IsDecided) Judge(ProblemData data, KktCheck check, Vec u, Watch watch, int doubtsTried = 0)
+    public static (WayDown? Way, bool IsDecided) Judge(
+        ProblemData data, KktCheck check, Vec u, Watch watch, int doubtsTried = 0)
     {
         int[] touching = [.. Enumerable.Range(0, data.ConstraintCount).Where(c => Contact.IsAt(c, data, check, u))];
         if (data.N + touching.Length > MostUnknowns)
@@ -133,7 +134,9 @@ internal sealed class SecondOrderCheck
         }
 
         signs.AddRange(Growing(forces));
-        return new Copositivity(near.Bend, budget).FindDescent(critical, signs) is { } move ? Way(WayKind.Falls, forces, move) : null;
+        return new Copositivity(near.Bend, budget).FindDescent(critical, signs) is { } move
+            ? Way(WayKind.Falls, forces, move)
+            : null;
     }
 
     private double PullTerms(double[] forces) =>

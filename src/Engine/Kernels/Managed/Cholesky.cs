@@ -5,7 +5,9 @@ using MinimaxQP.Memory;
 
 namespace MinimaxQP.Kernels.Managed;
 
-/// <summary>Cholesky factorisation of one diagonal block, by halving down to a size that fits the first-level cache.</summary>
+/// <summary>
+/// Cholesky factorisation of one diagonal block, by halving down to a size that fits the first-level cache.
+/// </summary>
 internal static unsafe class Cholesky<T, TLanes, TVector>
     where T : unmanaged, IFloatingPointIeee754<T>
     where TLanes : struct, ILanes<T, TVector>
@@ -20,7 +22,8 @@ internal static unsafe class Cholesky<T, TLanes, TVector>
         if (a.Rows <= Smallest)
             return FactorSmall(a);
         int top = (a.Rows / 2 + Tile - 1) / Tile * Tile, bottom = a.Rows - top;
-        Matrix<T> corner = a.Block(0, 0, top, top), border = a.Block(top, 0, bottom, top), rest = a.Block(top, top, bottom, bottom);
+        Matrix<T> corner = a.Block(0, 0, top, top), border = a.Block(top, 0, bottom, top), rest =
+            a.Block(top, top, bottom, bottom);
         int factored = Factor(corner);
         if (factored < top)
             return factored;

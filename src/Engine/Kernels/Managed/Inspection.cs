@@ -11,7 +11,9 @@ internal static unsafe class Inspection<TLanes, TVector>
     // Below this a sum of squares may have underflowed.
     private const double SmallestSquare = 1e-290;
 
-    /// <summary>sum += a·x and magnitude += |a|·|x|, or the same with aᵀ. Rows where a non-empty filter is 0 are not read.</summary>
+    /// <summary>
+    /// sum += a·x and magnitude += |a|·|x|, or the same with aᵀ. Rows where a non-empty filter is 0 are not read.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void MeasuredProduct(in Matrix a, bool transpose, Vec x, Vec filter, Vec sum, Vec magnitude)
     {
@@ -63,13 +65,15 @@ internal static unsafe class Inspection<TLanes, TVector>
             for (int j = 0; j < i + height; j += Side)
             {
                 int width = Math.Min(Side, i + height - j);
-                Strip<double, TLanes, TVector>.Transpose(a.Block(j, i, width, height), new Matrix(buffer, height, width, Side));
+                Strip<double, TLanes, TVector>.Transpose(
+                    a.Block(j, i, width, height), new Matrix(buffer, height, width, Side));
                 for (int r = 0; r < height; r++)
                 {
                     double* row = a.Data + (i + r) * a.Stride + j, mirror = buffer + r * Side;
                     for (int k = 0; k < width; k += TLanes.Count)
                     {
-                        TVector value = TLanes.LoadFirst(row + k, width - k), gap = TLanes.Abs(TLanes.Subtract(value, TLanes.LoadFirst(mirror + k, width - k)));
+                        TVector value = TLanes.LoadFirst(row + k, width - k), gap =
+                            TLanes.Abs(TLanes.Subtract(value, TLanes.LoadFirst(mirror + k, width - k)));
                         largest = TLanes.Max(largest, TLanes.Abs(value));
                         difference = TLanes.Max(difference, gap);
                         poison = TLanes.Add(poison, TLanes.Subtract(gap, gap));
@@ -86,7 +90,8 @@ internal static unsafe class Inspection<TLanes, TVector>
     private static void MeasureFourRows(in Matrix rows, Vec x, double* sum, double* magnitude)
     {
         double* r0 = rows.Data, r1 = r0 + rows.Stride, r2 = r1 + rows.Stride, r3 = r2 + rows.Stride;
-        TVector s0 = default, s1 = default, s2 = default, s3 = default, m0 = default, m1 = default, m2 = default, m3 = default;
+        TVector s0 = default, s1 = default, s2 = default, s3 = default, m0 = default, m1 = default, m2 = default, m3 =
+            default;
         int j = 0;
         for (; j <= rows.Columns - TLanes.Count; j += TLanes.Count)
         {

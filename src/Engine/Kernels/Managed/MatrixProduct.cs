@@ -5,7 +5,9 @@ using MinimaxQP.Memory;
 
 namespace MinimaxQP.Kernels.Managed;
 
-/// <summary>The cache-blocked product: a block of b is packed into the second-level cache, and the rows of a stream past it.</summary>
+/// <summary>
+/// The cache-blocked product: a block of b is packed into the second-level cache, and the rows of a stream past it.
+/// </summary>
 internal static unsafe class MatrixProduct<T, TLanes, TVector>
     where T : unmanaged, IFloatingPointIeee754<T>
     where TLanes : struct, ILanes<T, TVector>
@@ -32,7 +34,8 @@ internal static unsafe class MatrixProduct<T, TLanes, TVector>
         for (int j = 0; j < c.Columns; j += PackBuffer.TransposedSide)
         {
             Matrix<T> part = c.ColumnRange(j, Math.Min(PackBuffer.TransposedSide, c.Columns - j));
-            var transposed = new Matrix<T>((T*)PackBuffer.SecondOfThisThread, part.Columns, part.Rows, (part.Rows + 15) & ~15);
+            var transposed =
+                new Matrix<T>((T*)PackBuffer.SecondOfThisThread, part.Columns, part.Rows, (part.Rows + 15) & ~15);
             Strip<T, TLanes, TVector>.Transpose(part, transposed);
             AddDirect(alpha, b.RowRange(j, part.Columns), a, transposeB: true, transposed, lowerOnly: false);
             Strip<T, TLanes, TVector>.Transpose(transposed, part);

@@ -100,13 +100,17 @@ internal static unsafe class MatrixVector<T, TLanes, TVector>
     private static void Axpy8(T alpha, in Matrix<T> rows, T* w, Slice<T> y)
     {
         long stride = rows.Stride;
-        T* r0 = rows.Data, r1 = r0 + stride, r2 = r1 + stride, r3 = r2 + stride, r4 = r3 + stride, r5 = r4 + stride, r6 = r5 + stride, r7 = r6 + stride, sum = y.Data;
-        TVector v0 = TLanes.Broadcast(alpha * w[0]), v1 = TLanes.Broadcast(alpha * w[1]), v2 = TLanes.Broadcast(alpha * w[2]), v3 = TLanes.Broadcast(alpha * w[3]);
-        TVector v4 = TLanes.Broadcast(alpha * w[4]), v5 = TLanes.Broadcast(alpha * w[5]), v6 = TLanes.Broadcast(alpha * w[6]), v7 = TLanes.Broadcast(alpha * w[7]);
+        T* r0 = rows.Data, r1 = r0 + stride, r2 = r1 + stride, r3 = r2 + stride, r4 = r3 + stride, r5 = r4 + stride, r6 =
+            r5 + stride, r7 = r6 + stride, sum = y.Data;
+        TVector v0 = TLanes.Broadcast(alpha * w[0]), v1 = TLanes.Broadcast(alpha * w[1]), v2 =
+            TLanes.Broadcast(alpha * w[2]), v3 = TLanes.Broadcast(alpha * w[3]);
+        TVector v4 = TLanes.Broadcast(alpha * w[4]), v5 = TLanes.Broadcast(alpha * w[5]), v6 =
+            TLanes.Broadcast(alpha * w[6]), v7 = TLanes.Broadcast(alpha * w[7]);
         int whole = rows.Columns & -TLanes.Count;
         for (nint j = 0; j < whole; j += TLanes.Count)
         {
-            TVector first = TLanes.MultiplyAdd(TLanes.Load(r1 + j), v1, TLanes.MultiplyAdd(TLanes.Load(r0 + j), v0, TLanes.Load(sum + j)));
+            TVector first = TLanes.MultiplyAdd(
+                TLanes.Load(r1 + j), v1, TLanes.MultiplyAdd(TLanes.Load(r0 + j), v0, TLanes.Load(sum + j)));
             TVector second = TLanes.MultiplyAdd(TLanes.Load(r5 + j), v5, TLanes.Multiply(TLanes.Load(r4 + j), v4));
             first = TLanes.MultiplyAdd(TLanes.Load(r3 + j), v3, TLanes.MultiplyAdd(TLanes.Load(r2 + j), v2, first));
             second = TLanes.MultiplyAdd(TLanes.Load(r7 + j), v7, TLanes.MultiplyAdd(TLanes.Load(r6 + j), v6, second));

@@ -27,7 +27,9 @@ internal static unsafe class PackBuffer
 
     private static double* Allocate()
     {
-        pinned = GC.AllocateUninitializedArray<double>(2 * Depth * Width + NativeBlock.Alignment / sizeof(double), pinned: true);
-        return aligned = (double*)((Marshal.UnsafeAddrOfPinnedArrayElement(pinned, 0) + NativeBlock.Alignment - 1) & -NativeBlock.Alignment);
+        pinned = GC.AllocateUninitializedArray<double>(
+            2 * Depth * Width + NativeBlock.Alignment / sizeof(double), pinned: true);
+        return aligned = (double*)(
+            (Marshal.UnsafeAddrOfPinnedArrayElement(pinned, 0) + NativeBlock.Alignment - 1) & -NativeBlock.Alignment);
     }
 }

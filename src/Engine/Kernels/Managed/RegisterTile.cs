@@ -27,8 +27,10 @@ internal static unsafe class RegisterTile<T, TLanes, TVector>
     {
         // A short tile repeats its last row, and discards those sums.
         int last = c.Rows - 1;
-        T* a0 = a.Data, a1 = a0 + Math.Min(1, last) * a.Stride, a2 = a0 + Math.Min(2, last) * a.Stride, a3 = a0 + Math.Min(3, last) * a.Stride;
-        T* a4 = a0 + Math.Min(4, last) * a.Stride, a5 = a0 + Math.Min(5, last) * a.Stride, a6 = a0 + Math.Min(6, last) * a.Stride, a7 = a0 + last * a.Stride;
+        T* a0 = a.Data, a1 = a0 + Math.Min(1, last) * a.Stride, a2 = a0 + Math.Min(2, last) * a.Stride, a3 =
+            a0 + Math.Min(3, last) * a.Stride;
+        T* a4 = a0 + Math.Min(4, last) * a.Stride, a5 = a0 + Math.Min(5, last) * a.Stride, a6 =
+            a0 + Math.Min(6, last) * a.Stride, a7 = a0 + last * a.Stride;
         for (int i = 0; i <= last; i++)
         {
             for (int j = 0; j < Columns + Line - 1; j += Line)
@@ -44,7 +46,8 @@ internal static unsafe class RegisterTile<T, TLanes, TVector>
         {
             Prefetch(ahead + p);
             Prefetch(secondAhead + p);
-            TVector b0 = TLanes.Load(strip), b1 = TLanes.Load(strip + TLanes.Count), b2 = TLanes.Load(strip + 2 * TLanes.Count), left;
+            TVector b0 = TLanes.Load(strip), b1 = TLanes.Load(strip + TLanes.Count), b2 =
+                TLanes.Load(strip + 2 * TLanes.Count), left;
             left = TLanes.Broadcast(a0[p]);
             c00 = TLanes.MultiplyAdd(left, b0, c00);
             c01 = TLanes.MultiplyAdd(left, b1, c01);

@@ -5,7 +5,10 @@ using MinimaxQP.Memory;
 
 namespace MinimaxQP.Kernels.Managed;
 
-/// <summary>A strip is the packed operand of <see cref="RegisterTile{T, TLanes, TVector}"/>: contiguous rows, three vectors wide.</summary>
+/// <summary>
+/// A strip is the packed operand of <see cref="RegisterTile{T, TLanes, TVector}"/>: contiguous rows, three vectors
+/// wide.
+/// </summary>
 internal static unsafe class Strip<T, TLanes, TVector>
     where T : unmanaged, IFloatingPointIeee754<T>
     where TLanes : struct, ILanes<T, TVector>
@@ -33,12 +36,14 @@ internal static unsafe class Strip<T, TLanes, TVector>
         Transpose(source, new Matrix<T>(strip, source.Columns, source.Rows, Width));
     }
 
-    public static void UnpackTransposed(T* strip, in Matrix<T> target) => Transpose(new Matrix<T>(strip, target.Columns, target.Rows, Width), target);
+    public static void UnpackTransposed(T* strip, in Matrix<T> target) =>
+        Transpose(new Matrix<T>(strip, target.Columns, target.Rows, Width), target);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Transpose(in Matrix<T> source, in Matrix<T> target)
     {
-        int side = TLanes.Count, rows = source.Rows, columns = source.Columns, wholeRows = rows & -side, wholeColumns = columns & -side;
+        int side = TLanes.Count, rows = source.Rows, columns = source.Columns, wholeRows = rows & -side, wholeColumns =
+            columns & -side;
         T* from = source.Data, to = target.Data;
         long fromStride = source.Stride, toStride = target.Stride;
         for (int i = 0; i < wholeRows; i += side)

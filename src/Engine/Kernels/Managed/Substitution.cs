@@ -11,7 +11,9 @@ internal static unsafe class Substitution<T, TLanes, TVector>
     where TLanes : struct, ILanes<T, TVector>
     where TVector : unmanaged
 {
-    /// <summary>Transposes a strip of rows, so that each lane solves one of them and most of the work is the product's tile.</summary>
+    /// <summary>
+    /// Transposes a strip of rows, so that each lane solves one of them and most of the work is the product's tile.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void SolveRows(in Matrix<T> l, in Matrix<T> x)
     {
@@ -26,7 +28,11 @@ internal static unsafe class Substitution<T, TLanes, TVector>
             {
                 int height = Math.Min(TLanes.TileRows, order - i);
                 if (first == 0)
-                    RegisterTile<T, TLanes, TVector>.Prefetch(l.Block(i + height, 0, Math.Min(height, order - i - height), i + height));
+                {
+                    RegisterTile<T, TLanes, TVector>.Prefetch(
+                        l.Block(i + height, 0, Math.Min(height, order - i - height), i + height));
+                }
+
                 var tile = new Matrix<T>(strip + i * width, height, width, width);
                 RegisterTile<T, TLanes, TVector>.Add(-T.One, l.Block(i, 0, height, i), strip, tile, strip, 0);
                 SolveTile(l.Block(i, i, height, height), strip + i * width);

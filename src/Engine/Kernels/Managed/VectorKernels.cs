@@ -3,7 +3,9 @@ using MinimaxQP.Kernels.Simd;
 
 namespace MinimaxQP.Kernels.Managed;
 
-/// <summary>The operations that every back end takes from managed code: too short for a native call, or not in BLAS.</summary>
+/// <summary>
+/// The operations that every back end takes from managed code: too short for a native call, or not in BLAS.
+/// </summary>
 internal abstract class VectorKernels
 {
     public static VectorKernels Widest { get; } = OfWidth(ManagedKernels.WidestBits);
@@ -45,7 +47,8 @@ internal abstract class VectorKernels
 
         public override double MaxAbs(Vec x) => VectorLoops<double, TLanes, TVector>.MaxAbs(x);
 
-        public override void Transpose(in Matrix source, in Matrix target) => Strip<double, TLanes, TVector>.Transpose(source, target);
+        public override void Transpose(in Matrix source, in Matrix target) =>
+            Strip<double, TLanes, TVector>.Transpose(source, target);
 
         public override void MeasuredProduct(in Matrix a, bool transpose, Vec x, Vec filter, Vec sum, Vec magnitude) =>
             Inspection<TLanes, TVector>.MeasuredProduct(a, transpose, x, filter, sum, magnitude);

@@ -24,7 +24,11 @@ internal static unsafe class VectorLoops<T, TLanes, TVector>
         }
 
         for (; i < x.Length; i += lanes)
-            even = TLanes.MultiplyAdd(TLanes.LoadFirst(x.Data + i, x.Length - i), TLanes.LoadFirst(y.Data + i, x.Length - i), even);
+        {
+            even = TLanes.MultiplyAdd(
+                TLanes.LoadFirst(x.Data + i, x.Length - i), TLanes.LoadFirst(y.Data + i, x.Length - i), even);
+        }
+
         return TLanes.Sum(TLanes.Add(even, odd));
     }
 

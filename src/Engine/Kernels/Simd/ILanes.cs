@@ -1,6 +1,8 @@
 namespace MinimaxQP.Kernels.Simd;
 
-/// <summary>One element type at one SIMD width. Kernels are written once against it, and the JIT compiles a copy for each.</summary>
+/// <summary>
+/// One element type at one SIMD width. Kernels are written once against it, and the JIT compiles a copy for each.
+/// </summary>
 internal unsafe interface ILanes<T, TVector>
     where T : unmanaged
     where TVector : unmanaged

@@ -24,7 +24,9 @@ internal readonly unsafe struct Lanes128<T> : ILanes<T, Vector128<T>>
         if (count >= Count)
             return Load(source);
         Vector128<T> value = Vector128.CreateScalar(count > 0 ? *source : T.Zero);
-        return Count == 2 || count < 2 ? value : value.WithElement(1, source[1]).WithElement(Count - 2, count > 2 ? source[2] : T.Zero);
+        return Count == 2 || count < 2
+            ? value
+            : value.WithElement(1, source[1]).WithElement(Count - 2, count > 2 ? source[2] : T.Zero);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -101,7 +101,8 @@ internal readonly unsafe struct Lanes256<T> : ILanes<T, Vector256<T>>
         for (int i = 0, half = Count / 2; i < Count; i += half)
         {
             Lanes128<T>.Transpose(source + i * sourceStride, sourceStride, target + i, targetStride);
-            Lanes128<T>.Transpose(source + i * sourceStride + half, sourceStride, target + half * targetStride + i, targetStride);
+            Lanes128<T>.Transpose(
+                source + i * sourceStride + half, sourceStride, target + half * targetStride + i, targetStride);
         }
     }
 

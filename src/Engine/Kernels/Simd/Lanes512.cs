@@ -88,7 +88,8 @@ internal readonly unsafe struct Lanes512<T> : ILanes<T, Vector512<T>>
         for (int i = 0, half = Count / 2; i < Count; i += half)
         {
             Lanes256<T>.Transpose(source + i * sourceStride, sourceStride, target + i, targetStride);
-            Lanes256<T>.Transpose(source + i * sourceStride + half, sourceStride, target + half * targetStride + i, targetStride);
+            Lanes256<T>.Transpose(
+                source + i * sourceStride + half, sourceStride, target + half * targetStride + i, targetStride);
         }
     }
 

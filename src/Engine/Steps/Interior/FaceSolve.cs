@@ -44,7 +44,9 @@ internal sealed class FaceSolve(Nodes nodes, NewtonSystem system, Krylov krylov,
         return true;
     }
 
-    /// <summary>Holds each side that is broken, and frees each whose multiplier has the wrong sign. Returns their number.</summary>
+    /// <summary>
+    /// Holds each side that is broken, and frees each whose multiplier has the wrong sign. Returns their number.
+    /// </summary>
     public int Revise()
     {
         int changes = 0;

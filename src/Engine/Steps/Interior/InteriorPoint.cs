@@ -20,10 +20,12 @@ internal sealed class InteriorPoint(Nodes nodes, NewtonSystem system, Krylov kry
     public readonly Slice<sbyte> Sides = arena.Take<sbyte>(nodes.Count);
 
     private readonly Slice<Pair> allPairs = arena.Take<Pair>(2 * nodes.Count);
-    private readonly Vec weights = arena.Vector(nodes.Count), ridged = arena.Vector(nodes.Count), step = arena.Vector(nodes.Count);
+    private readonly Vec weights = arena.Vector(nodes.Count), ridged = arena.Vector(nodes.Count), step =
+        arena.Vector(nodes.Count);
 
     // For each node, its net force changes by stiffness × (the change in its activity) + drift.
-    private readonly Vec stiffness = arena.Vector(nodes.Count), drift = arena.Vector(nodes.Count), net = arena.Vector(nodes.Count);
+    private readonly Vec stiffness = arena.Vector(nodes.Count), drift = arena.Vector(nodes.Count), net =
+        arena.Vector(nodes.Count);
     private Slice<Pair> pairs;
     private double shift;
     private int creeping;
@@ -41,7 +43,9 @@ internal sealed class InteriorPoint(Nodes nodes, NewtonSystem system, Krylov kry
 
     private double Goal => Math.Max(Tolerances.Touching, 1e-3 * Math.Min(Gap, 1e-3));
 
-    /// <summary>Starts from the point that springs of ordinary strength would pull to the sides. Returns false if it cannot.</summary>
+    /// <summary>
+    /// Starts from the point that springs of ordinary strength would pull to the sides. Returns false if it cannot.
+    /// </summary>
     public bool Start()
     {
         (shift, lags, creeping) = (Tolerances.NewtonShift, false, 0);
@@ -75,7 +79,9 @@ internal sealed class InteriorPoint(Nodes nodes, NewtonSystem system, Krylov kry
         return true;
     }
 
-    /// <summary>One predictor and one corrector. Returns false if it diverges, or the Newton matrix has no saddle factor.</summary>
+    /// <summary>
+    /// One predictor and one corrector. Returns false if it diverges, or the Newton matrix has no saddle factor.
+    /// </summary>
     public bool Step()
     {
         if (!Factor(Tolerances.InteriorRegularisation))
@@ -86,7 +92,9 @@ internal sealed class InteriorPoint(Nodes nodes, NewtonSystem system, Krylov kry
         double length = Math.Min(1, Solve());
         foreach (ref Pair pair in pairs.Span)
             predicted += (pair.S + length * pair.Ds) * (pair.T + length * pair.Dt);
-        double ratio = gap > 0 ? Math.Min(1, predicted / gap) : 0, target = ratio * ratio * ratio * gap / Math.Max(1, pairs.Length);
+        double ratio = gap > 0
+            ? Math.Min(1, predicted / gap)
+            : 0, target = ratio * ratio * ratio * gap / Math.Max(1, pairs.Length);
         foreach (ref Pair pair in pairs.Span)
             pair.Excess += (length > 0.1 ? 1 : length) * pair.Ds * pair.Dt - target;
 
@@ -245,7 +253,9 @@ internal sealed class InteriorPoint(Nodes nodes, NewtonSystem system, Krylov kry
         foreach (ref Pair pair in pairs.Span)
         {
             int place = pair.Place;
-            double rate = nodes.IsRow[place] ? (nodes.Owners[place] * step[place] - drift[place]) / stiffness[place] : step[place];
+            double rate = nodes.IsRow[place]
+                ? (nodes.Owners[place] * step[place] - drift[place]) / stiffness[place]
+                : step[place];
             pair.Ds = pair.Residual - pair.Sign * rate;
             pair.Dt = -(pair.Excess + pair.T * pair.Ds) * pair.Reciprocal;
             steepest = double.MaxNative(steepest, double.MaxNative(-pair.Ds * pair.Reciprocal, -pair.Dt / pair.T));
@@ -267,7 +277,9 @@ internal sealed class InteriorPoint(Nodes nodes, NewtonSystem system, Krylov kry
         }
     }
 
-    /// <summary>One side of an inequality. Residual is its room less S; Excess is what the step is to take from S·T.</summary>
+    /// <summary>
+    /// One side of an inequality. Residual is its room less S; Excess is what the step is to take from S·T.
+    /// </summary>
     private struct Pair
     {
         public int Place, Sign;

@@ -19,7 +19,9 @@ internal sealed class Nodes(ProblemData data, NewtonSystem system, Arena arena)
     public readonly Vec Costs = arena.Vector(system.Graph.Count);
     public readonly Vec Lower = arena.Vector(system.Graph.Count), Upper = arena.Vector(system.Graph.Count);
 
-    /// <summary>+1 for the minimiser's variables and rows, and −1 for the maximiser's: u is this times the upper side's force.</summary>
+    /// <summary>
+    /// +1 for the minimiser's variables and rows, and −1 for the maximiser's: u is this times the upper side's force.
+    /// </summary>
     public readonly Vec Owners = arena.Vector(system.Graph.Count);
 
     public readonly Slice<bool> IsRow = arena.Take<bool>(system.Graph.Count);
@@ -27,10 +29,14 @@ internal sealed class Nodes(ProblemData data, NewtonSystem system, Arena arena)
     private SizeSample sample = new(arena, system.Graph.Count);
     private (double Positive, double Negative) fromData;
 
-    /// <summary>The typical size of the unknowns of each sign. Equilibration leaves their ratio free, so the vectors set it.</summary>
+    /// <summary>
+    /// The typical size of the unknowns of each sign. Equilibration leaves their ratio free, so the vectors set it.
+    /// </summary>
     public (double Positive, double Negative) Typical { get; private set; }
 
-    /// <summary>Whether the iterate has outgrown the data by more than their precision, as it does when there is no answer.</summary>
+    /// <summary>
+    /// Whether the iterate has outgrown the data by more than their precision, as it does when there is no answer.
+    /// </summary>
     public bool HasDiverged =>
         Tolerances.Touching * Typical.Positive > fromData.Positive || Tolerances.Touching * Typical.Negative > fromData.Negative;
 
@@ -46,7 +52,8 @@ internal sealed class Nodes(ProblemData data, NewtonSystem system, Arena arena)
     public double ResidualSize(int place) => IsRow[place] ? Length(place) : Force(place);
 
     /// <summary>A weight of ordinary size for a node's diagonal entry, with the node's sign.</summary>
-    public double Weight(int place) => Owners[place] * (IsRow[place] ? -Length(place) / Force(place) : Force(place) / Length(place));
+    public double Weight(int place) =>
+        Owners[place] * (IsRow[place] ? -Length(place) / Force(place) : Force(place) / Length(place));
 
     public void Load()
     {

@@ -32,7 +32,9 @@ internal sealed class DualRoute(Bench bench, Evidence evidence, Dual dual, Lift 
         // Where there is no reply the forces grow until their rounding stops the steps, so that is asked directly.
         if (stop != Stop.Stuck || !InnerEvidence.Answer.Exists)
             return stop;
-        return Feasibility.FindsNoReply(Outer, InnerEvidence.Answer.Z.First(Data.Nx), Certificate, Oversight) ? Stop.Unbounded : stop;
+        return Feasibility.FindsNoReply(Outer, InnerEvidence.Answer.Z.First(Data.Nx), Certificate, Oversight)
+            ? Stop.Unbounded
+            : stop;
     }
 
     protected override Departure ToInner(Departure departure)

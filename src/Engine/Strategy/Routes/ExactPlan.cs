@@ -4,7 +4,9 @@ using MinimaxQP.Numerics;
 
 namespace MinimaxQP.Strategy.Routes;
 
-/// <summary>Restates a problem that has no usable saddle factor as one that has. Routes made from one plan share that factor.</summary>
+/// <summary>
+/// Restates a problem that has no usable saddle factor as one that has. Routes made from one plan share that factor.
+/// </summary>
 internal static class ExactPlan
 {
     /// <summary>Makes a route over the plan's factor, with the given memory and evidence.</summary>
@@ -27,7 +29,8 @@ internal static class ExactPlan
     {
         ProblemData data = bench.Data;
         static bool IsHuge(double room) => room >= Tolerances.HugeTerms && double.IsFinite(room);
-        return Enumerable.Range(0, data.ConstraintCount).Any(c => data.InvolvesY(c) && (IsHuge(data.Upper[c]) || IsHuge(-data.Lower[c])))
+        return Enumerable.Range(0, data.ConstraintCount)
+            .Any(c => data.InvolvesY(c) && (IsHuge(data.Upper[c]) || IsHuge(-data.Lower[c])))
             ? Dualised(bench, Tolerances.HugeTerms, oversight)
             : null;
     }

@@ -12,7 +12,8 @@ namespace MinimaxQP.Strategy.Routes;
 /// </summary>
 internal sealed class Lift
 {
-    private Lift(Bench lifted, double[] stiffness, SaddleFactor factor) => (Lifted, Stiffness, Factor) = (lifted, stiffness, factor);
+    private Lift(Bench lifted, double[] stiffness, SaddleFactor factor) =>
+        (Lifted, Stiffness, Factor) = (lifted, stiffness, factor);
 
     public Bench Lifted { get; }
 
@@ -38,7 +39,9 @@ internal sealed class Lift
         }
 
         Bench lifted = bench.Derive(draft.ToProblem());
-        return SaddleFactor.Of(lifted.Data, bench.Dense, bench.Arena, oversight.Meter) is { } factor ? new(lifted, stiffness, factor) : null;
+        return SaddleFactor.Of(lifted.Data, bench.Dense, bench.Arena, oversight.Meter) is { } factor
+            ? new(lifted, stiffness, factor)
+            : null;
     }
 
     // In units, S outweighs each row of G11, matches what y's reply adds to Γ, and is at least what moves x by its
@@ -77,7 +80,8 @@ internal sealed class Lift
         }
 
         double length = sample.TakeMedian(data.LargestSide());
-        bool isCurved = !data.G12.IsEmpty || Enumerable.Range(0, data.G11.Rows).Any(j => data.G11.Row(j).Span.ContainsAnyExcept(0));
+        bool isCurved = !data.G12.IsEmpty
+            || Enumerable.Range(0, data.G11.Rows).Any(j => data.G11.Row(j).Span.ContainsAnyExcept(0));
         return force == 0 || length == 0 ? 0.25 : Math.Max(force / length, isCurved ? 0.25 : 0);
     }
 }

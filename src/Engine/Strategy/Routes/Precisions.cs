@@ -78,7 +78,9 @@ internal sealed class Precisions(Bench bench, Suggestions start, Evidence eviden
     {
         SolverOptions options = oversight.Options;
         Blocks blocks = data.Blocks;
-        double denseOrder = blocks.G12.IsEmpty ? Math.Max(blocks.IsG11Diagonal ? 0 : data.Nx, blocks.IsG22Diagonal ? 0 : data.Ny) : data.N;
+        double denseOrder = blocks.G12.IsEmpty
+            ? Math.Max(blocks.IsG11Diagonal ? 0 : data.Nx, blocks.IsG22Diagonal ? 0 : data.Ny)
+            : data.N;
 
         // An iterate that the caller may see is not refined, so it must come from double precision.
         bool showsIterates = options.FollowsSteps || options.MaxSteps is not null;

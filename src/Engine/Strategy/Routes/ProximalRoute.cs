@@ -10,7 +10,8 @@ namespace MinimaxQP.Strategy.Routes;
 /// own size, where the exact routes triple it, so it is the quick way to the right face of a large coupled problem.
 /// Once the rounds keep one face, the point is solved for on it with no ridge.
 /// </summary>
-internal sealed class ProximalRoute(Bench bench, Evidence evidence, Bench ridged, Vec ridge, SaddleFactor factor, Oversight oversight)
+internal sealed class ProximalRoute(
+    Bench bench, Evidence evidence, Bench ridged, Vec ridge, SaddleFactor factor, Oversight oversight)
     : Restatement(bench, evidence, ridged, oversight)
 {
     /// <summary>The values of ε, in turn. A smaller one moves further in a round, and conditions the factor worse.</summary>

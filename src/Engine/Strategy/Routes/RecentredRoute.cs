@@ -26,7 +26,9 @@ internal sealed class RecentredRoute(
         for (int constraint = 0; constraint < data.ConstraintCount; constraint++)
         {
             bool isRow = constraint < data.M;
-            (double high, double low) = isRow ? (exact.Activity[constraint], exact.Remainder[constraint]) : (centre[constraint - data.M], 0);
+            (double high, double low) = isRow
+                ? (exact.Activity[constraint], exact.Remainder[constraint])
+                : (centre[constraint - data.M], 0);
             draft.Lower[constraint] = data.Lower[constraint] - high - low;
             draft.Upper[constraint] = data.Upper[constraint] - high - low;
         }

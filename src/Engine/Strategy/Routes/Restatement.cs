@@ -29,7 +29,8 @@ internal abstract class Restatement(Bench bench, Evidence evidence, Bench inner,
 
     protected abstract Route Inner { get; }
 
-    public override Stop Run(Departure? departure = null) => Translate(Inner.Run(departure is null ? null : ToInner(departure)));
+    public override Stop Run(Departure? departure = null) =>
+        Translate(Inner.Run(departure is null ? null : ToInner(departure)));
 
     public override Stop Probe() => Translate(Inner.Probe());
 
@@ -48,7 +49,9 @@ internal abstract class Restatement(Bench bench, Evidence evidence, Bench inner,
         innerU.CopyTo(outerU);
     }
 
-    /// <summary>Each writes this problem's certificate from the inner one's, and returns what the checks make of it.</summary>
+    /// <summary>
+    /// Each writes this problem's certificate from the inner one's, and returns what the checks make of it.
+    /// </summary>
     protected virtual Stop TranslateConflict()
     {
         InnerEvidence.Certificate.Weights.CopyTo(Certificate.Weights);
@@ -72,7 +75,9 @@ internal abstract class Restatement(Bench bench, Evidence evidence, Bench inner,
         if (evidence.Accept(z, u) && evidence.IsClean())
             return Stop.Done;
         polish ??= new InteriorRoute(bench, evidence, oversight);
-        return polish.TryFaceOf(z, u) || (evidence.Accept(z, u) && evidence.IsClean(Tolerances.RestatedRounding)) ? Stop.Done : Stop.Stuck;
+        return polish.TryFaceOf(z, u) || (evidence.Accept(z, u) && evidence.IsClean(Tolerances.RestatedRounding))
+            ? Stop.Done
+            : Stop.Stuck;
     }
 
     private void KeepInnerAnswer()

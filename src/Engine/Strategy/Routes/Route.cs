@@ -11,7 +11,9 @@ namespace MinimaxQP.Strategy.Routes;
 /// <param name="IsNear">Whether it is a short way from the route's last answer, whose state can then be kept.</param>
 internal sealed record Departure(double[] Z, double[] U, bool IsNear);
 
-/// <summary>A way from a problem to a stationary point or a certificate. It leaves them, checked, in the problem's evidence.</summary>
+/// <summary>
+/// A way from a problem to a stationary point or a certificate. It leaves them, checked, in the problem's evidence.
+/// </summary>
 internal abstract class Route
 {
     /// <summary>Whether the route's own factors prove its last answer a local minimax point.</summary>
@@ -25,6 +27,8 @@ internal abstract class Route
     /// <summary>Puts the present iterate in the evidence, after a limit or an interruption.</summary>
     public abstract void KeepLastIterate();
 
-    /// <summary>Tries cheap ways out of a point that is too degenerate to decide, and goes on to the next stationary one.</summary>
+    /// <summary>
+    /// Tries cheap ways out of a point that is too degenerate to decide, and goes on to the next stationary one.
+    /// </summary>
     public virtual Stop Probe() => Stop.Done;
 }

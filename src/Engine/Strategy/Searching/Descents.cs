@@ -11,7 +11,9 @@ namespace MinimaxQP.Strategy.Searching;
 /// <summary>A point x to descend from, and the maximiser's multipliers there; by default, those of its reply.</summary>
 internal sealed record Origin(double[] X, double[]? Multipliers = null);
 
-/// <summary>Where a descent ended: a checked point or certificate, or null. Terms is the scale of the objective's error.</summary>
+/// <summary>
+/// Where a descent ended: a checked point or certificate, or null. Terms is the scale of the objective's error.
+/// </summary>
 internal sealed record Finding(SolveResult? Result, double Terms, int Adds, int Drops)
 {
     /// <summary>Whether another point's objective differs from this one's by no more than the rounding of either.</summary>
@@ -111,7 +113,8 @@ internal sealed class Descents : IDisposable
             return Stop.Unbounded;
         Route route = maker(bench, evidence, oversight);
         Stop stop = route.Run(new(z, u, IsNear: false));
-        bool isKnown = stop == Stop.Done && known?.IsLevelWith(evidence.Answer.Objective, evidence.Check.ObjectiveTerms()) == true;
+        bool isKnown = stop == Stop.Done
+            && known?.IsLevelWith(evidence.Answer.Objective, evidence.Check.ObjectiveTerms()) == true;
         return stop == Stop.Done && !isKnown ? Escape.Run(route, bench, evidence) : stop;
     }
 

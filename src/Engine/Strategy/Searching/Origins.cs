@@ -2,7 +2,9 @@ using MinimaxQP.Input;
 
 namespace MinimaxQP.Strategy.Searching;
 
-/// <summary>Draws the origins of a search. Each depends only on the seed, its number, and the best points before it.</summary>
+/// <summary>
+/// Draws the origins of a search. Each depends only on the seed, its number, and the best points before it.
+/// </summary>
 internal sealed class Origins
 {
     private readonly ProblemData data;

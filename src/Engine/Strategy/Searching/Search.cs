@@ -60,7 +60,8 @@ internal sealed class Search(Bench bench, Oversight oversight)
         {
             oversight.Meter?.Report(SolvePhase.Searching, (double)Starts / total);
             SolveResult[] best = [.. lowest.Select(kept => kept.Result!)];
-            var findings = new Finding?[Math.Min(total - Starts, Math.Clamp(total / UsualRounds, SmallestRound, LargestRound))];
+            var findings =
+                new Finding?[Math.Min(total - Starts, Math.Clamp(total / UsualRounds, SmallestRound, LargestRound))];
             int first = Starts;
             try
             {
