@@ -6,7 +6,7 @@ namespace MinimaxQP.Cli;
 /// <summary>Turns a batch's arguments into its problems, each once.</summary>
 internal static class ProblemSearch
 {
-    private static readonly string[] Extensions = [".json", ".npz", ".qps", ".mps"];
+    private static readonly string[] Extensions = [".json", ".npz", ".mat", ".qps", ".mps"];
 
     public static List<string> Find(string[] paths, string output)
     {
@@ -25,5 +25,5 @@ internal static class ProblemSearch
         ? [path]
         : Directory.GetFileSystemEntries(path).Where(entry => Path.GetFileName(entry)[0] != '.').Order(StringComparer.Ordinal).Where(entry => Directory.Exists(entry)
             ? new DirectoryInfo(entry).LinkTarget is null || ProblemFolder.HoldsProblem(entry)
-            : Extensions.Contains(Path.GetExtension(entry).ToLowerInvariant()) && !entry.EndsWith(GenerateCommand.SolutionSuffix, StringComparison.Ordinal)).SelectMany(Expand);
+            : Extensions.Contains(ProblemFile.Extension(entry)) && !entry.EndsWith(GenerateCommand.SolutionSuffix, StringComparison.Ordinal)).SelectMany(Expand);
 }

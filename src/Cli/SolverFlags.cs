@@ -15,7 +15,7 @@ internal sealed class SolverFlags
     private readonly Option<double?> tolerance = Tolerance();
     private readonly Option<double?> timeLimit = Number("--time-limit", "SECONDS", "Stop a solve after this long.");
     private readonly Option<int?> maxSteps = new("--max-steps") { Description = "Stop a solve after this many adds and drops.", HelpName = "N" };
-    private readonly Option<double?> memoryLimit = Number("--memory-limit", "MIB", "Refuse a solve that needs more working memory.");
+    private readonly Option<double?> memoryLimit = Number("--memory-limit", "MIB", "Refuse a problem that needs more memory to read, or to solve.");
     private readonly Option<bool> certify = new("--certify") { Description = "Try to prove the answer global." };
     private readonly Option<bool> search = Search();
     private readonly Option<int?> starts = new("--starts") { Description = "How many descents a search makes.", HelpName = "N" };

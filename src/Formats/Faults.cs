@@ -1,5 +1,3 @@
-using System.Globalization;
-
 namespace MinimaxQP.Formats;
 
 /// <summary>The wording and the limits that all readers share.</summary>
@@ -23,20 +21,11 @@ internal static class Faults
         $"\"{string.Concat(text[..Math.Min(text.Length, 40)].ToArray().Select(c => char.IsControl(c) ? '?' : c))}{(text.Length > 40 ? "…" : "")}\"";
 
     /// <summary>Refuses arrays of this many numbers in all, before they are allocated, if they cannot fit.</summary>
-    public static void CheckFits(double entries)
-    {
-        long available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
-        if (entries * sizeof(double) > available)
-        {
-            throw new InsufficientMemoryException(string.Create(
-                CultureInfo.InvariantCulture,
-                $"The problem is too large for memory: it needs at least {entries * sizeof(double) / (1 << 30):0.#} GiB, and the limit is {(double)available / (1 << 30):0.#} GiB."));
-        }
-    }
+    public static void CheckFits(double entries) => MemoryBudget.Check(entries * sizeof(double));
 
     public static double[] Allocate(long rows, long columns)
     {
-        CheckFits((double)rows * columns);
+        MemoryBudget.Take((double)rows * columns * sizeof(double));
         return rows * columns <= Array.MaxLength
             ? new double[rows * columns]
             : throw new InvalidDataException($"an array of more than {Array.MaxLength} entries must be a float64 .npy file in C order, in a folder.");

@@ -9,18 +9,34 @@ internal static class Keys
     /// <summary>The layout of the qpsolvers package, told apart by P.</summary>
     public static readonly string[] PlainQp = ["P", "q", "G", "h", "A", "b", "lb", "ub"];
 
-    public static bool IsKnown(string key) => Minimax.Contains(key) || PlainQp.Contains(key);
+    /// <summary>OSQP's layout, told from that of qpsolvers by the keys that it alone has. Its n and m are ignored.</summary>
+    public static readonly string[] Osqp = ["P", "q", "A", "l", "u", "r", "n", "m"];
+
+    public static bool IsKnown(string key) => Minimax.Contains(key) || PlainQp.Contains(key) || Osqp.Contains(key);
+
+    /// <summary>Refuses the first name that is a key in no layout.</summary>
+    public static void CheckKnown(ICollection<string> names)
+    {
+        if (names.FirstOrDefault(name => !IsKnown(name)) is { } stranger)
+            throw Unknown(stranger, names.Contains("P") ? PlainQp.Union(Osqp) : Minimax);
+    }
 
     /// <summary>What a missing entry means for a key: the infinity that is no limit, or null where a number is needed.</summary>
     public static double? NoLimit(string key) => key switch
     {
-        "lower" or "xLower" or "yLower" or "lb" => double.NegativeInfinity,
-        "upper" or "xUpper" or "yUpper" or "ub" or "h" => double.PositiveInfinity,
+        "lower" or "xLower" or "yLower" or "lb" or "l" => double.NegativeInfinity,
+        "upper" or "xUpper" or "yUpper" or "ub" or "h" or "u" => double.PositiveInfinity,
         _ => null,
     };
 
-    public static InvalidDataException Unknown(string key, IEnumerable<string> known) =>
-        new($"{Faults.Quote(key)} is not a key of a problem; did you mean \"{Nearest(key, known).Key}\"?");
+    public static InvalidDataException Unknown(string key, IEnumerable<string> known)
+    {
+        (string nearest, int distance) = Nearest(key, known);
+        string advice = ForeignKeys.Advice(key) ?? (key.IndexOf('.') > 0
+            ? "a struct is read only if it is the file's one variable, and holds nothing but arrays."
+            : $"did you mean \"{nearest}\"?{(distance > 2 ? $" The keys are {string.Join(", ", known)}." : "")}");
+        return new($"{Faults.Quote(key)} is not a key of {(IsKnown(key) ? "this" : "a")} problem; {advice}");
+    }
 
     public static (string Key, int Distance) Nearest(string name, IEnumerable<string> known) =>
         known.Select(key => (Key: key, Distance: EditDistance(name[..Math.Min(name.Length, 40)].ToUpperInvariant(), key.ToUpperInvariant())))

@@ -10,18 +10,25 @@ internal sealed class ProblemAssembler
     /// <summary>An empty array stands for an absent one.</summary>
     public static Problem Assemble(IReadOnlyDictionary<string, RawArray> members)
     {
+        Keys.CheckKnown([.. members.Keys]);
+        if (members.FirstOrDefault(member => member.Value.Text is not null).Key is { } text)
+            throw new InvalidDataException($"{text} is text, but its entries must be real numbers.");
         var assembler = new ProblemAssembler(members.Where(member => member.Value.Length > 0).ToDictionary());
         bool plain = members.ContainsKey("P");
-        string[] known = plain ? Keys.PlainQp : Keys.Minimax;
+
+        // Keys with entries decide, and failing those, empty ones: a problem of OSQP's may have no rows.
+        bool osqp = plain && (IsOsqp(assembler.arrays.Keys) ?? IsOsqp(members.Keys) ?? false);
+        string[] known = osqp ? Keys.Osqp : plain ? Keys.PlainQp : Keys.Minimax;
         if (assembler.arrays.Keys.FirstOrDefault(key => !known.Contains(key)) is { } stranger)
         {
-            throw plain ? new InvalidDataException($"\"{stranger}\" cannot be mixed with P; a plain QP has the keys {string.Join(", ", known)}.")
-                : Keys.Unknown(stranger, known);
+            throw !plain ? Keys.Unknown(stranger, known) : new InvalidDataException(
+                $"\"{stranger}\" cannot be mixed with P{(osqp ? " and OSQP's keys" : "")}; a plain QP has the keys "
+                + $"{string.Join(", ", Keys.PlainQp)}, or else OSQP's P, q, A, l, u, r.");
         }
 
         try
         {
-            Problem problem = plain ? assembler.PlainQp() : assembler.Minimax();
+            Problem problem = osqp ? assembler.Osqp() : plain ? assembler.PlainQp() : assembler.Minimax();
             problem.GetSize();
             return problem;
         }
@@ -30,6 +37,9 @@ internal sealed class ProblemAssembler
             throw new InvalidDataException(fault.Message, fault);
         }
     }
+
+    private static bool? IsOsqp(IEnumerable<string> keys) =>
+        keys.Intersect(Keys.Osqp).Except(Keys.PlainQp).Any() ? true : keys.Except(Keys.Osqp).Any() ? false : null;
 
     private Problem Minimax()
     {
@@ -81,6 +91,27 @@ internal sealed class ProblemAssembler
             Upper = [.. h, .. b],
             XLower = PlainQpCheck.Length("lb", Side("lb", n, -1), n, "P"),
             XUpper = PlainQpCheck.Length("ub", Side("ub", n, 1), n, "P"),
+        };
+    }
+
+    // Minimise ½xᵀPx + qᵀx + r subject to l ≤ Ax ≤ u.
+    private Problem Osqp()
+    {
+        MatrixView p = Square("P");
+        int n = p.IsEmpty ? throw new InvalidDataException("P has no entries.") : p.Rows;
+        MatrixView a = Matrix("A", n);
+        foreach ((string key, RawArray array) in arrays.Where(array => array.Key is not ("n" or "m")))
+            PlainQpCheck.Entries(key, array);
+        PlainQpCheck.Shape("P", p, n);
+        PlainQpCheck.Shape("A", a, n);
+        return new Problem
+        {
+            G11 = Triangle.Mirrored(p),
+            Cx = PlainQpCheck.Length("q", Vector("q", n), n, "P"),
+            Constant = (Vector("r", 1) ?? [0]) is [var r] ? r : throw new InvalidDataException("r must be one number."),
+            A = a,
+            Lower = PlainQpCheck.Length("l", Side("l", a.Rows, -1), a.Rows, "A"),
+            Upper = PlainQpCheck.Length("u", Side("u", a.Rows, 1), a.Rows, "A"),
         };
     }
 

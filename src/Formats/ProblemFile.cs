@@ -1,4 +1,5 @@
 using MinimaxQP.Formats.Json;
+using MinimaxQP.Formats.Matlab;
 using MinimaxQP.Formats.NumPy;
 using MinimaxQP.Formats.Qps;
 using MinimaxQP.Formats.Text;
@@ -8,18 +9,12 @@ namespace MinimaxQP.Formats;
 /// <summary>Reads and writes problems.</summary>
 public static class ProblemFile
 {
-    /// <summary>Reads a JSON, .npz or QPS/MPS file, or a folder of .npy or .csv files.</summary>
+    /// <summary>Reads a JSON, .npz, .mat or QPS/MPS file, gzipped or not, or a folder of .npy, .csv or sparse .npz files.</summary>
     /// <remarks>A folder's large .npy files are mapped, and must not change while the problem is in use.</remarks>
     /// <exception cref="InvalidDataException">The content is not a problem; the message names the file and the cause.</exception>
     /// <exception cref="IOException">The path is missing or unreadable.</exception>
     /// <exception cref="InsufficientMemoryException">The problem would not fit in memory.</exception>
-    public static Problem Read(string path)
-    {
-        ArgumentException.ThrowIfNullOrEmpty(path);
-        if (!Path.Exists(path))
-            throw new FileNotFoundException($"{path}: there is no such file or folder.", path);
-        return Faults.In(path, () => Directory.Exists(path) ? ProblemFolder.Read(path) : ReadFile(path));
-    }
+    public static Problem Read(string path) => ReadWithin(path, memoryLimit: null);
 
     /// <summary>Reads a problem from the bytes of a JSON document.</summary>
     /// <exception cref="InvalidDataException">The content is not a problem; the message names the cause.</exception>
@@ -40,13 +35,31 @@ public static class ProblemFile
             ProblemFolder.Write(problem, path, cancellationToken);
     }
 
+    /// <summary>Allocates at most about this many bytes. Mapped files do not count.</summary>
+    internal static Problem ReadWithin(string path, long? memoryLimit)
+    {
+        ArgumentException.ThrowIfNullOrEmpty(path);
+        if (!Path.Exists(path))
+            throw new FileNotFoundException($"{path}: there is no such file or folder.", path);
+        if (Directory.Exists(path))
+            return MemoryBudget.Within(memoryLimit, () => Faults.In(path, () => ProblemFolder.Read(path)));
+        using FileStream stream = File.OpenRead(path);
+        return ReadWithin(stream, path, memoryLimit);
+    }
+
+    internal static Problem ReadWithin(Stream stream, string name, long? memoryLimit) =>
+        MemoryBudget.Within(memoryLimit, () => Faults.In(name, () => ReadFile(stream, Extension(name))));
+
+    /// <summary>In lower case, and past any .gz.</summary>
+    internal static string Extension(string path) => Path.GetExtension(Gzip.WithoutExtension(path)).ToLowerInvariant();
+
     /// <summary>Refuses, before any long work, a path that <see cref="Write"/> would refuse.</summary>
     internal static void CheckOutput(string path, ProblemSize size)
     {
         double n = (double)size.Nx + size.Ny;
         if (IsJson(path) && n * (n + size.Rows) > JsonProblemWriter.MostEntries)
             throw new ArgumentException($"{path}: the problem is too large for JSON; name a folder instead.");
-        if (Path.GetExtension(path).ToLowerInvariant() is ".npz" or ".npy" or ".csv" or ".qps" or ".mps")
+        if (Path.GetExtension(path).ToLowerInvariant() is ".npz" or ".npy" or ".csv" or ".qps" or ".mps" or ".mat" or ".gz")
             throw new ArgumentException($"{path}: problems are written as .json, or as a folder of .npy files.");
         if (IsJson(path))
             AtomicOutput.CheckFile(path);
@@ -57,22 +70,35 @@ public static class ProblemFile
     internal static bool IsJson(string path) => path.EndsWith(".json", StringComparison.OrdinalIgnoreCase);
 
     // The content decides, since downloads and pipes lose their extensions.
-    private static Problem ReadFile(string path)
+    private static Problem ReadFile(Stream source, string extension)
     {
-        string extension = Path.GetExtension(path).ToLowerInvariant();
         if (extension is ".npy" or ".csv")
-            throw new InvalidDataException("one such file holds one array; name the folder that holds them all.");
-        using Stream stream = TextFile.OpenSeekable(path);
+            throw OneArray();
+        using Stream stream = TextFile.Seekable(source);
+        if (MatFile.Recognises(stream))
+            return Assemble(MatFile.Read(stream));
         if (extension == ".npz" || NpzReader.Recognises(stream))
-            return ProblemAssembler.Assemble(NpzReader.Read(stream));
-        ReadOnlyMemory<byte> text = TextFile.ReadUtf8(stream);
-        return extension switch
         {
-            ".json" => ParseJson(text),
-            _ when text.Span.TrimStart(" \t\r\n"u8) is [(byte)'{', ..] => ParseJson(text),
-            ".qps" or ".mps" or ".sif" => QpsReader.Read(text),
-            _ when text.Span.IndexOf("ROWS"u8) >= 0 => QpsReader.Read(text),
-            _ => throw new InvalidDataException("this is not JSON, .npz or QPS/MPS."),
-        };
+            string[] names = NpzReader.Names(stream);
+            Keys.CheckKnown(SciPyMatrix.IsOne(names) ? throw OneArray() : names);
+            return ProblemAssembler.Assemble(NpzReader.Read(stream));
+        }
+
+        ReadOnlyMemory<byte> text = TextFile.ReadUtf8(stream);
+        bool json = extension == ".json" || text.Span.TrimStart(" \t\r\n"u8) is [(byte)'{', ..];
+        if (json || extension is ".qps" or ".mps" or ".sif" || text.Span.IndexOf("ROWS"u8) >= 0)
+        {
+            TextFile.AdmitParsing(text.Span, decoded: !json);
+            return json ? ParseJson(text) : QpsReader.Read(text);
+        }
+
+        throw new InvalidDataException(text.IsEmpty ? "this is empty, and not JSON, .npz, .mat or QPS/MPS."
+            : extension == ".mat" ? $"this is not a .mat file of version 5 to 7.3; {MatFile.Remedy}"
+            : "this is not JSON, .npz, .mat or QPS/MPS.");
     }
+
+    private static Problem Assemble(Dictionary<string, RawArray> variables) =>
+        ProblemAssembler.Assemble(variables.Count > 0 ? variables : throw new InvalidDataException("the file has no variables."));
+
+    private static InvalidDataException OneArray() => new("one such file holds one array; name the folder that holds them all.");
 }

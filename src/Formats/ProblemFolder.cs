@@ -3,7 +3,7 @@ using MinimaxQP.Formats.Text;
 
 namespace MinimaxQP.Formats;
 
-/// <summary>A problem as a folder with one .npy or .csv file for each key, in any letter case.</summary>
+/// <summary>A problem as a folder with one .npy, .csv, .csv.gz or sparse .npz file for each key, in any letter case.</summary>
 internal static class ProblemFolder
 {
     /// <summary>Where a generated folder keeps its planted solution.</summary>
@@ -15,11 +15,13 @@ internal static class ProblemFolder
     {
         Dictionary<string, string> files = FindMembers(folder);
         if (files.Count == 0)
-            throw new InvalidDataException("the folder has no .npy or .csv file named after a key, such as G11.npy.");
-        var tables = files.Where(file => !IsNpy(file.Value)).ToDictionary(file => file.Key, file => Faults.In(Path.GetFileName(file.Value), () => CsvText.Read(file.Value)));
+            throw new InvalidDataException("the folder has no .npy, .csv or sparse .npz file named after a key, such as G11.npy.");
+        var tables = files.Where(file => IsCsv(file.Value)).ToDictionary(file => file.Key, file => Faults.In(Path.GetFileName(file.Value), () => CsvText.Read(file.Value)));
         return ProblemAssembler.Assemble(files.ToDictionary(file => file.Key, file => Faults.In(
             Path.GetFileName(file.Value),
-            () => IsNpy(file.Value) ? NpyReader.ReadFile(file.Value, symmetric: file.Key is "G11" or "G22" or "P") : CsvArray.Read(tables[file.Key], Keys.NoLimit(file.Key), tables.Values))));
+            () => IsCsv(file.Value) ? CsvArray.Read(tables[file.Key], Keys.NoLimit(file.Key), tables.Values)
+                : IsNpy(file.Value) ? NpyReader.ReadFile(file.Value, symmetric: file.Key is "G11" or "G22" or "P")
+                : SciPyMatrix.ReadFile(file.Value))));
     }
 
     public static void Write(Problem problem, string folder, CancellationToken token) => AtomicOutput.WriteFolder(folder, staging =>
@@ -48,7 +50,13 @@ internal static class ProblemFolder
     {
         string[] files = [.. ArrayFiles(folder).Order(StringComparer.Ordinal)];
         bool Has(string key) => files.Any(file => Stem(file).Equals(key, StringComparison.OrdinalIgnoreCase));
-        string[] known = Has("P") && !Has("G11") && !Has("G22") ? Keys.PlainQp : Keys.Minimax;
+        bool osqp = Has("A") && (Has("l") || Has("u")) && !Has("b");
+        string[] known = !Has("P") || Has("G11") || Has("G22") ? Keys.Minimax
+            : osqp ? [.. Keys.PlainQp, "l", "u", "r"] : Keys.PlainQp;
+
+        // Letter case does not count here, so another solver's Hessian would pass for h.
+        if (!Has("P") && !Has("G11") && !Has("G22") && (Has("f") || Has("g")) && files.Any(file => Stem(file) == "H"))
+            throw Keys.Unknown("H", known);
         var members = new Dictionary<string, string>();
         foreach (string file in files)
         {
@@ -56,7 +64,7 @@ internal static class ProblemFolder
 
             // Other files are ignored, but ignoring a misspelt key would quietly solve another problem.
             if (distance == 1 && Math.Max(key.Length, Stem(file).Length) > 2 && !Has(key))
-                throw new InvalidDataException($"{Path.GetFileName(file)} is not named after a key; did you mean {key}{Path.GetExtension(file)}?");
+                throw new InvalidDataException($"{Path.GetFileName(file)} is not named after a key; did you mean {key}{Suffix(file)}?");
             if (distance == 0 && !members.TryAdd(key, file))
                 throw new InvalidDataException($"both {Path.GetFileName(members[key])} and {Path.GetFileName(file)} give {key}; remove one.");
         }
@@ -64,8 +72,9 @@ internal static class ProblemFolder
         foreach (string name in Directory.EnumerateFiles(folder).Select(file => Path.GetFileName(file)))
         {
             string stem = name.Split('.')[0];
-            if (Keys.IsKnown(stem) && !Has(stem) && Path.GetExtension(name) is ".txt" or ".tsv" or ".csv" or ".npz" or ".mat" or ".xlsx")
-                throw new InvalidDataException($"{name} would be ignored; save it as {stem}.csv or {stem}.npy, or give it another name.");
+            bool isKey = known.Contains(stem) || Keys.Minimax.Contains(stem) || Keys.PlainQp.Contains(stem);
+            if (isKey && !Has(stem) && ProblemFile.Extension(name) is ".npy" or ".txt" or ".tsv" or ".csv" or ".npz" or ".mat" or ".xlsx")
+                throw new InvalidDataException($"{name} would be ignored; save it as {stem}.csv or {stem}.npy, or by SciPy's save_npz, or give it another name.");
             if (stem is "lb" or "ub" && files.Any(file => Path.GetFileName(file) == name) && !known.Contains(stem))
                 throw new InvalidDataException($"{name} is read only beside P; here the bounds are xLower, xUpper, yLower and yUpper.");
         }
@@ -73,10 +82,24 @@ internal static class ProblemFolder
         return members;
     }
 
-    private static IEnumerable<string> ArrayFiles(string folder) =>
-        Directory.EnumerateFiles(folder).Where(file => (IsNpy(file) || file.EndsWith(".csv", StringComparison.OrdinalIgnoreCase)) && Path.GetFileName(file)[0] is not ('.' or '~'));
+    // A compressed file gives way to a plain one of the same name, as gunzip --keep leaves them.
+    private static IEnumerable<string> ArrayFiles(string folder)
+    {
+        string[] files = [.. Directory.EnumerateFiles(folder).Where(file => Path.GetFileName(file)[0] is not ('.' or '~'))];
+        string[] plain = [.. files.Where(file => IsNpy(file) || file.EndsWith(".csv", StringComparison.OrdinalIgnoreCase))];
+        var taken = plain.Select(Stem).ToHashSet(StringComparer.OrdinalIgnoreCase);
+        return plain.Concat(files.Where(file => !taken.Contains(Stem(file)) && (IsCsv(file) || IsSparse(file))));
+    }
+
+    // An .npz may also be a whole problem, or a result. Only those named much like a key are opened to see.
+    private static bool IsSparse(string file) => file.EndsWith(".npz", StringComparison.OrdinalIgnoreCase)
+        && Keys.Nearest(Stem(file), [.. Keys.Minimax, .. Keys.PlainQp]).Distance <= 1 && SciPyMatrix.Recognises(file);
+
+    private static bool IsCsv(string file) => ProblemFile.Extension(file) == ".csv";
 
     private static bool IsNpy(string file) => file.EndsWith(".npy", StringComparison.OrdinalIgnoreCase);
 
-    private static string Stem(string file) => Path.GetFileNameWithoutExtension(file).Trim();
+    private static string Suffix(string file) => file[Gzip.WithoutExtension(file).LastIndexOf('.')..];
+
+    private static string Stem(string file) => Path.GetFileNameWithoutExtension(Gzip.WithoutExtension(file)).Trim();
 }

@@ -11,17 +11,25 @@ internal sealed record RawArray(MatrixView Values, bool IsFlat)
     /// <summary>Added to a complaint about the shape.</summary>
     public string Hint { get; init; } = "";
 
+    /// <summary>What the file has in place of numbers, as a result's status.</summary>
+    public string? Text { get; private init; }
+
+    /// <summary>The shape of each row, where the rows are the blocks of a sparse matrix.</summary>
+    public (int Height, int Width) Block { get; init; } = (1, 1);
+
     public long Length => (long)Values.Rows * Values.Columns;
 
     public bool IsVector => Values.Rows == 1 || Values.Columns == 1;
 
     public static RawArray Flat(double[] values) => new(new MatrixView(values, 1, values.Length), IsFlat: true);
 
+    public static RawArray OfText(string text) => Flat([]) with { Text = text };
+
     /// <summary>The entries, row after row.</summary>
     public double[] ToArray()
     {
         double[] entries = Faults.Allocate(Values.Rows, Values.Columns);
-        for (int i = 0; i < Values.Rows; i++)
+        for (int i = 0; i < Values.Rows && entries.Length > 0; i++)
             Values.CopyRowTo(i, entries.AsSpan(i * Values.Columns));
         return entries;
     }

@@ -1,6 +1,5 @@
 using System.CommandLine;
 using MinimaxQP.Cli.Clustering;
-using MinimaxQP.Formats;
 
 namespace MinimaxQP.Cli.Commands;
 
@@ -40,7 +39,7 @@ internal sealed class BatchCommand : Command
         int finished = problems.Count - pending.Length;
         await terminal.WithProgressAsync(async show =>
         {
-            await foreach (BatchItem<string> item in solver.SolveAsync(pending, ProblemFile.Read, token))
+            await foreach (BatchItem<string> item in solver.SolveAsync(pending, path => ProblemInput.Read(path, options.MemoryLimit), token))
             {
                 log.Append(item);
                 show((double)++finished / problems.Count, $"{finished} of {problems.Count} problems");

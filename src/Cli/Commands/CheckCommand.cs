@@ -23,7 +23,7 @@ internal sealed class CheckCommand : Command
     private int Run(ParseResult parsed, CancellationToken token)
     {
         SolveResult result = ResultFile.Read(parsed.GetRequiredValue(resultPath));
-        Problem problem = ProblemFile.Read(parsed.GetRequiredValue(problemPath));
+        Problem problem = ProblemInput.ReadArgument(parsed.GetRequiredValue(problemPath), memoryLimit: null);
         SolverOptions? options = parsed.GetValue(tolerance) is { } given ? new() { Tolerance = given } : null;
         CheckReport report = Solver.Check(problem, result, options, token);
         foreach (CheckFinding finding in report.Findings)

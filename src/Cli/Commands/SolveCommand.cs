@@ -8,9 +8,9 @@ internal sealed class SolveCommand : Command
 {
     private readonly Terminal terminal;
     private readonly SolverFlags flags;
-    private readonly Argument<string> path = new("PROBLEM") { Description = "A JSON, .npz or QPS/MPS file, or a folder of .npy or .csv files." };
+    private readonly Argument<string> path = new("PROBLEM") { Description = "A JSON, .npz, .mat or QPS/MPS file, a folder of arrays, or - for standard input." };
     private readonly Option<bool> json = new("--json") { Description = "Print the result as JSON, not a summary." };
-    private readonly Option<string> output = new("--output") { Description = "Write the result as JSON.", HelpName = "FILE" };
+    private readonly Option<string> output = new("--output") { Description = "Write the result: as JSON, or as .mat or .npz if so named.", HelpName = "FILE" };
     private readonly Option<string> start = new("--start") { Description = "Start from a result, or from {\"x\": […], \"y\": […]}.", HelpName = "FILE" };
     private readonly Option<bool> trace = new("--trace") { Description = "Print the paper's table of steps, by the stepwise method." };
     private readonly Option<int> repeat = new("--repeat") { Description = "Solve N times from scratch, and report the median time.", HelpName = "N", DefaultValueFactory = _ => 1 };
@@ -38,7 +38,7 @@ internal sealed class SolveCommand : Command
             OutputPath.Check(outputPath, [problemPath]);
         SolverOptions options = flags.Read(parsed);
         (double[] X, double[] Y)? point = parsed.GetValue(start) is { } startPath ? JsonStartReader.Read(startPath) : null;
-        Problem problem = ProblemFile.Read(problemPath);
+        Problem problem = ProblemInput.ReadArgument(problemPath, options.MemoryLimit);
 
         StepTable? steps = parsed.GetValue(trace) ? new(problem) : null;
         SolveResult result = await terminal.WithProgressAsync(show =>

@@ -1,16 +1,11 @@
 using System.Text.Json;
-using MinimaxQP.Formats.Text;
 
 namespace MinimaxQP.Formats.Json;
 
 /// <summary>Reads a point to start from: a result, or any object with x or y.</summary>
 internal static class JsonStartReader
 {
-    public static (double[] X, double[] Y) Read(string path)
-    {
-        using FileStream stream = File.OpenRead(path);
-        return Faults.In(path, () => Parse(TextFile.ReadUtf8(stream)));
-    }
+    public static (double[] X, double[] Y) Read(string path) => Faults.In(path, () => Parse(ResultArrays.ReadAsJson(path)));
 
     private static (double[] X, double[] Y) Parse(ReadOnlyMemory<byte> utf8)
     {

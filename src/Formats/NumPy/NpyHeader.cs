@@ -6,11 +6,11 @@ using System.Text.RegularExpressions;
 namespace MinimaxQP.Formats.NumPy;
 
 /// <summary>The header of a .npy file, in versions 1.0 to 3.0 of the format.</summary>
-/// <param name="Kind">NumPy's letter for the type: f, i, u, b, or O for pickled objects.</param>
+/// <param name="Kind">NumPy's letter for the type: f, i, u, b, S or U for one string, or O for pickled objects.</param>
 /// <param name="ItemSize">Bytes in an entry.</param>
 /// <param name="BigEndian">The byte order.</param>
 /// <param name="FortranOrder">Whether the columns are contiguous.</param>
-/// <param name="Shape">At most two lengths.</param>
+/// <param name="Shape">At most two lengths, or three for a list of blocks.</param>
 /// <param name="Offset">Where the entries start.</param>
 internal sealed partial record NpyHeader(char Kind, int ItemSize, bool BigEndian, bool FortranOrder, int[] Shape, int Offset)
 {
@@ -18,12 +18,12 @@ internal sealed partial record NpyHeader(char Kind, int ItemSize, bool BigEndian
 
     public static ReadOnlySpan<byte> Magic => [0x93, (byte)'N', (byte)'U', (byte)'M', (byte)'P', (byte)'Y'];
 
-    public int Rows => Shape.Length == 2 ? Shape[0] : 1;
+    public int Rows => Shape.Length >= 2 ? Shape[0] : 1;
 
-    public int Columns => Shape.Length == 0 ? 1 : Shape[^1];
+    public int Columns => Shape.Skip(Shape.Length >= 2 ? 1 : 0).Aggregate(1, (product, size) => product * size);
 
     /// <summary>Reads a header, and checks that a stream of the given length holds what it promises.</summary>
-    public static NpyHeader Read(Stream stream, long length)
+    public static NpyHeader Read(Stream stream, long length, bool blocks = false)
     {
         Span<byte> start = stackalloc byte[12];
         start.Clear();
@@ -41,35 +41,41 @@ internal sealed partial record NpyHeader(char Kind, int ItemSize, bool BigEndian
         var text = new byte[textLength];
         stream.ReadExactly(text);
 
-        NpyHeader header = Parse(Encoding.Latin1.GetString(text), prefix + text.Length);
+        NpyHeader header = Parse(Encoding.Latin1.GetString(text), prefix + text.Length, blocks);
         double promised = (double)header.Rows * header.Columns * header.ItemSize;
         if (promised > length - header.Offset)
             throw new InvalidDataException($"the file is truncated: its header promises {header.Rows}×{header.Columns} entries, but only {length - header.Offset} bytes follow.");
         return header;
     }
 
-    private static NpyHeader Parse(string text, int offset)
+    private static NpyHeader Parse(string text, int offset, bool blocks)
     {
         Match type = Type().Match(text), order = Order().Match(text), shape = Lengths().Match(text);
         if (!order.Success || !shape.Success || !text.Contains("descr", StringComparison.Ordinal))
             throw new InvalidDataException("the header is damaged.");
         string name = type.Groups[2].Value;
-        if (name is not ("f2" or "f4" or "f8" or "f16" or "i1" or "i2" or "i4" or "i8" or "u1" or "u2" or "u4" or "u8" or "b1" or "O"))
+        bool isText = TextType().IsMatch(name) && shape.Groups[1].Value == "";
+        if (!isText && name is not ("f2" or "f4" or "f8" or "f16" or "i1" or "i2" or "i4" or "i8" or "u1" or "u2" or "u4" or "u8" or "b1" or "O"))
             throw new InvalidDataException($"the entries must be real numbers, but their dtype is {(type.Success ? Faults.Quote(name) : "structured")}.");
 
         // Python 2 wrote 3L for 3.
         string[] parts = shape.Groups[1].Value.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
-        if (parts.Length > 2)
+        if (parts.Length > (blocks ? 3 : 2))
             throw new InvalidDataException($"the array has {parts.Length} dimensions, and at most 2 are allowed.");
         int[] lengths = Array.ConvertAll(parts, part => int.TryParse(part.TrimEnd('L'), NumberStyles.None, CultureInfo.InvariantCulture, out int value)
             ? value
             : throw new InvalidDataException($"the header claims a size of {Faults.Quote(part)}, and the limit is {int.MaxValue}."));
+        if (lengths is [_, var height, var width] && ((long)height * width > int.MaxValue || order.Groups[1].Value == "True"))
+            throw new InvalidDataException("the blocks are too large, or in Fortran order; save the matrix as CSR.");
         int size = name == "O" ? 0 : int.Parse(name[1..], CultureInfo.InvariantCulture);
-        return new(name[0], size, type.Groups[1].Value == ">", order.Groups[1].Value == "True", lengths, offset);
+        return new(name[0], name[0] == 'U' ? 4 * size : size, type.Groups[1].Value == ">", order.Groups[1].Value == "True", lengths, offset);
     }
 
     [GeneratedRegex("""['"]descr['"]\s*:\s*['"]([<>|=]?)([^'"]{0,20})['"]""")]
     private static partial Regex Type();
+
+    [GeneratedRegex(@"^[SU][0-9]{1,4}\z")]
+    private static partial Regex TextType();
 
     [GeneratedRegex("""['"]fortran_order['"]\s*:\s*(True|False)""")]
     private static partial Regex Order();

@@ -26,6 +26,17 @@ internal static partial class NpyReader
     {
         if (header.Kind == 'O')
             return IsPickledNone(stream, header) ? RawArray.Flat([]) : throw new InvalidDataException("this holds pickled objects, which are never loaded; save a dense array of numbers.");
+        if (header.Kind is 'S' or 'U')
+            return ReadText(stream, header);
+        return new(new MatrixView(ReadValues(stream, header), header.Rows, header.Columns), IsFlat: header.Shape.Length < 2)
+        {
+            Block = header.Shape is [_, var height, var width] ? (height, width) : (1, 1),
+        };
+    }
+
+    /// <summary>The numbers, row after row.</summary>
+    public static double[] ReadValues(Stream stream, NpyHeader header)
+    {
         double[] values = Faults.Allocate(header.Rows, header.Columns);
         int chunk = Math.Min(values.Length, 8192);
         var bytes = new byte[chunk * header.ItemSize];
@@ -39,7 +50,15 @@ internal static partial class NpyReader
                 values[(start + k) % header.Rows * header.Columns + (start + k) / header.Rows] = entries[k];
         }
 
-        return new(new MatrixView(values, header.Rows, header.Columns), IsFlat: header.Shape.Length < 2);
+        return values;
+    }
+
+    private static RawArray ReadText(Stream stream, NpyHeader header)
+    {
+        var bytes = new byte[header.ItemSize];
+        stream.ReadExactly(bytes);
+        Encoding encoding = header.Kind == 'S' ? Encoding.Latin1 : new UTF32Encoding(header.BigEndian, false);
+        return RawArray.OfText(encoding.GetString(bytes).TrimEnd('\0'));
     }
 
     // np.savez stores None this way. A pickled sparse matrix has the same header, and must not pass for an absent one.

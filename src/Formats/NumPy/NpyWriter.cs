@@ -8,12 +8,19 @@ internal static class NpyWriter
 {
     private const int HeaderLength = 128;
 
+    public static void WriteHeader(string type, string shape, Stream stream)
+    {
+        char order = BitConverter.IsLittleEndian ? '<' : '>';
+        string text = $"{{'descr': '{order}{type}', 'fortran_order': False, 'shape': ({shape}), }}";
+        stream.Write([.. NpyHeader.Magic, 1, 0, HeaderLength - 10, 0]);
+        stream.Write(Encoding.ASCII.GetBytes(text.PadRight(HeaderLength - 11) + "\n"));
+    }
+
     public static void Write(RawArray array, bool scalar, Stream stream, CancellationToken token)
     {
         MatrixView values = array.Values;
         string shape = scalar ? "" : array.IsFlat ? $"{array.Length}," : $"{values.Rows}, {values.Columns}";
-        string text = $"{{'descr': '{(BitConverter.IsLittleEndian ? '<' : '>')}f8', 'fortran_order': False, 'shape': ({shape}), }}";
-        stream.Write([.. NpyHeader.Magic, 1, 0, HeaderLength - 10, 0, .. Encoding.ASCII.GetBytes(text.PadRight(HeaderLength - 11) + "\n")]);
+        WriteHeader("f8", shape, stream);
         var row = new double[values.Columns];
         for (int i = 0; i < values.Rows; i++)
         {

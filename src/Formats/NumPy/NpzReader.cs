@@ -6,34 +6,47 @@ namespace MinimaxQP.Formats.NumPy;
 /// <summary>Reads a zip archive of .npy files, stored or deflated.</summary>
 internal static class NpzReader
 {
-    // Deflate cannot expand its input by more than this, so a larger claim is false.
-    private const int MostExpansion = 1032;
+    private const int MostArrays = 1024;
 
-    public static bool Recognises(Stream stream)
-    {
-        Span<byte> start = stackalloc byte[4];
-        int read = stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false);
-        stream.Position = 0;
-        return start[..read].SequenceEqual("PK\x03\x04"u8);
-    }
+    public static bool Recognises(Stream stream) => stream.Peek(4).SequenceEqual("PK\x03\x04"u8);
 
-    public static Dictionary<string, RawArray> Read(Stream stream)
+    public static string[] Names(Stream stream)
     {
         using ZipArchive archive = Open(stream);
+        return [.. archive.Entries.Select(Name)];
+    }
+
+    /// <param name="stream">The archive.</param>
+    /// <param name="blocks">The one array that may have three dimensions.</param>
+    public static Dictionary<string, RawArray> Read(Stream stream, string? blocks = null)
+    {
+        using ZipArchive archive = Open(stream);
+        if (archive.Entries.Count > MostArrays)
+            throw new InvalidDataException($"the archive has more than {MostArrays} arrays.");
+        T Member<T>(ZipArchiveEntry entry, Func<ChecksumStream, NpyHeader, T> read) =>
+            Faults.In(Name(entry), () => ReadMember(entry, stream.Length, Name(entry) == blocks, read));
+
+        // All are sized before any is expanded.
+        Faults.CheckFits(archive.Entries.Sum(entry =>
+            Member(entry, (_, header) => header.Kind == 'O' ? 0 : (double)header.Rows * header.Columns)));
         var members = new Dictionary<string, RawArray>();
-        double entries = 0;
         foreach (ZipArchiveEntry entry in archive.Entries)
         {
-            string key = entry.FullName.EndsWith(".npy", StringComparison.OrdinalIgnoreCase) ? entry.FullName[..^4] : entry.FullName;
-            if (!Keys.IsKnown(key))
-                throw Keys.Unknown(key, archive.GetEntry("P.npy") is null ? Keys.Minimax : Keys.PlainQp);
-            if (members.ContainsKey(key))
-                throw new InvalidDataException($"{key} is given twice.");
-            members[key] = Faults.In(key, () => ReadMember(entry, stream.Length, entries));
-            entries += members[key].Length;
+            if (!members.TryAdd(Name(entry), Member(entry, (content, header) => Expand(content, header, entry.Crc32))))
+                throw new InvalidDataException($"{Name(entry)} is given twice.");
         }
 
         return members;
+    }
+
+    private static string Name(ZipArchiveEntry entry) =>
+        entry.FullName.EndsWith(".npy", StringComparison.OrdinalIgnoreCase) ? entry.FullName[..^4] : entry.FullName;
+
+    private static RawArray Expand(ChecksumStream content, NpyHeader header, uint checksum)
+    {
+        RawArray array = NpyReader.ReadEntries(content, header);
+        content.CopyTo(Stream.Null);
+        return content.Checksum == checksum ? array : throw new InvalidDataException("the data is damaged: its checksum is wrong.");
     }
 
     private static ZipArchive Open(Stream stream)
@@ -52,19 +65,14 @@ internal static class NpzReader
         }
     }
 
-    private static RawArray ReadMember(ZipArchiveEntry entry, long fileLength, double entriesSoFar)
+    private static T ReadMember<T>(ZipArchiveEntry entry, long fileLength, bool blocks, Func<ChecksumStream, NpyHeader, T> read)
     {
-        if (entry.CompressedLength > fileLength || entry.Length > (entry.CompressedLength + 1.0) * MostExpansion)
+        if (entry.CompressedLength > fileLength || entry.Length > (entry.CompressedLength + 1.0) * Streams.MostExpansion)
             throw new InvalidDataException($"the archive claims {entry.Length} bytes, more than it can hold.");
         try
         {
             using var content = new ChecksumStream(entry.Open());
-            NpyHeader header = NpyHeader.Read(content, entry.Length);
-            if (header.Kind != 'O')
-                Faults.CheckFits(entriesSoFar + (double)header.Rows * header.Columns);
-            RawArray array = NpyReader.ReadEntries(content, header);
-            content.CopyTo(Stream.Null);
-            return content.Checksum == entry.Crc32 ? array : throw new InvalidDataException("the data is damaged: its checksum is wrong.");
+            return read(content, NpyHeader.Read(content, entry.Length, blocks));
         }
         catch (EndOfStreamException fault)
         {

@@ -1,0 +1,123 @@
+using System.IO.Compression;
+using System.Text;
+
+namespace MinimaxQP.Formats.Matlab;
+
+/// <summary>Reads versions 5 to 7 of the .mat format. Compressed variables are expanded as they are read.</summary>
+internal sealed class Level5Reader(Level5Elements elements, MatVariables variables)
+{
+    private const int Complex = 0x800, Logical = 0x200, LongestName = 256, MostDimensions = 64;
+
+    public static void Read(Stream stream, bool bigEndian, MatVariables variables)
+    {
+        try
+        {
+            for (long start = MatFile.HeaderLength, length = stream.Length; start < length;)
+            {
+                stream.Position = start;
+                Level5Elements outer = new Level5Elements(stream, length - start, bigEndian).Next();
+                start += 8 + outer.Size;
+                if (outer.Type == MatType.Compressed)
+                    ReadCompressed(stream, outer, variables);
+                else
+                    new Level5Reader(outer, variables).ReadArray(field: null);
+            }
+        }
+        catch (EndOfStreamException fault)
+        {
+            throw new InvalidDataException("the .mat file ends too early; it may be truncated.", fault);
+        }
+        catch (Exception fault) when (Streams.IsFromInflater(fault))
+        {
+            throw new InvalidDataException("the .mat file is damaged: its compressed data is wrong.", fault);
+        }
+    }
+
+    private static void ReadCompressed(Stream stream, Level5Elements outer, MatVariables variables)
+    {
+        using var content = new ZLibStream(stream, CompressionMode.Decompress, leaveOpen: true);
+        var inner = new Level5Elements(content, outer.Size * Streams.MostExpansion, outer.BigEndian);
+        new Level5Reader(inner.Next(), variables).ReadArray(field: null);
+
+        // Only padding is left, and zlib checks its sum on reaching the end.
+        if (content.ReadAtLeast(stackalloc byte[16], 16, throwOnEndOfStream: false) == 16)
+            throw Level5Elements.Damaged("a variable is longer than its shape");
+    }
+
+    private static string Name(ReadOnlySpan<byte> bytes) => Encoding.UTF8.GetString(bytes).Split('\0')[0];
+
+    private void ReadArray(string? field)
+    {
+        if (elements.Type != MatType.Matrix)
+            throw Level5Elements.Damaged($"an element of type {(int)elements.Type} stands where a variable should");
+        if (elements.Size == 0 && field is not null)
+        {
+            variables.Add(field, RawArray.Flat([]));
+            return;
+        }
+
+        int flags = elements.Next().List(2) is [var word, _] ? (int)(long)word : 0;
+        var kind = (MatClass)(flags & 0xFF);
+        double[] shape = kind == MatClass.Opaque ? [1, 1] : elements.Next().List(MostDimensions);
+        string own = Name(elements.Next().Short(LongestName)), name = field ?? own;
+        if (shape.Length < 2 || !shape.All(size => size is >= 0 and <= int.MaxValue))
+            throw Level5Elements.Damaged($"the shape of {Faults.Quote(name)} is wrong");
+        if (shape[2..].Any(size => size != 1))
+            throw MatFile.TooManyDimensions(name, shape.Length);
+        if ((flags & Complex) != 0)
+            throw MatFile.NotNumbers(name, "complex");
+
+        (int rows, int columns) = ((int)shape[0], (int)shape[1]);
+        if (kind == MatClass.Struct && (rows, columns) == (1, 1))
+        {
+            ReadFields(variables.OpenStruct(name));
+            return;
+        }
+
+        variables.Add(name, kind switch
+        {
+            >= MatClass.Double and <= MatClass.UInt64 => elements.Next().Matrix(rows, columns),
+            MatClass.Sparse => Faults.In(name, () => ReadSparse(rows, columns, (flags & Logical) != 0)),
+            MatClass.Char => ReadText(name),
+            MatClass.Struct => throw MatFile.NotNumbers(name, $"a {rows}×{columns} array of structs"),
+            MatClass.Cell => throw MatFile.NotNumbers(name, "a cell array"),
+            MatClass.Function => throw MatFile.NotNumbers(name, "a function"),
+            _ => throw MatFile.NotNumbers(name, "an object"),
+        });
+    }
+
+    private void ReadFields(string prefix)
+    {
+        int width = elements.Next().List(1) is [>= 0 and <= LongestName and var given]
+            ? Math.Max((int)given, 1)
+            : throw Level5Elements.Damaged("the names of a struct's fields are wrong");
+        foreach (byte[] name in elements.Next().Short(LongestName * MatFile.MostVariables).Chunk(width))
+        {
+            elements.Next();
+            ReadArray(prefix + Name(name));
+        }
+    }
+
+    private RawArray ReadSparse(int rows, int columns, bool logical)
+    {
+        var matrix = new SparseMatrix(rows, columns);
+        double[] indices = elements.Next().List(), starts = elements.Next().List();
+        elements.Next();
+        if (logical && starts is [.., var count] && elements.Count < count)
+            elements.RetagAsBytes();
+        matrix.AddColumns(starts, indices, elements.List());
+        return matrix.Dense;
+    }
+
+    private RawArray ReadText(string name)
+    {
+        MatFile.CheckText(name, elements.Next().Size);
+        Encoding encoding = elements.Type switch
+        {
+            MatType.UInt16 or MatType.Utf16 => new UnicodeEncoding(elements.BigEndian, byteOrderMark: false),
+            MatType.Utf32 => new UTF32Encoding(elements.BigEndian, byteOrderMark: false),
+            _ => Encoding.UTF8,
+        };
+        return RawArray.OfText(encoding.GetString(elements.Short(MatFile.LongestText)));
+    }
+}

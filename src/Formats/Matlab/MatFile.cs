@@ -1,0 +1,37 @@
+namespace MinimaxQP.Formats.Matlab;
+
+/// <summary>Reads the variables of a MATLAB .mat file. A struct's fields are named as in MATLAB, with dots.</summary>
+internal static class MatFile
+{
+    public const int HeaderLength = 128, DeepestStruct = 3, MostVariables = 1024, LongestText = 1 << 16;
+
+    public const string Remedy = "in MATLAB or Octave, save it with -v7.";
+
+    public static bool Recognises(Stream stream) => stream.Peek(HeaderLength) is { Length: HeaderLength } header
+        && header[^4..] is [0, 1 or 2, (byte)'I', (byte)'M'] or [1 or 2, 0, (byte)'M', (byte)'I'];
+
+    /// <summary>The variables; or, if there is nothing but one struct, its fields.</summary>
+    public static Dictionary<string, RawArray> Read(Stream stream)
+    {
+        ReadOnlySpan<byte> header = stream.Peek(HeaderLength);
+        bool bigEndian = header[^1] == 'I';
+        var variables = new MatVariables();
+        if (header[bigEndian ? ^4 : ^3] == 2)
+            Hdf5Reader.Read(stream, variables);
+        else
+            Level5Reader.Read(stream, bigEndian, variables);
+        return variables.Unwrapped();
+    }
+
+    public static InvalidDataException NotNumbers(string name, string what) =>
+        new($"{Faults.Quote(name)} is {what}, but it must be a matrix of real numbers.");
+
+    public static InvalidDataException TooManyDimensions(string name, long count) =>
+        new($"{Faults.Quote(name)} has {count} dimensions, and at most 2 are allowed.");
+
+    public static void CheckText(string name, double length)
+    {
+        if (length > LongestText)
+            throw NotNumbers(name, "a long text");
+    }
+}
