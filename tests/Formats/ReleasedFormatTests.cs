@@ -7,6 +7,8 @@ public class ReleasedFormatTests
 {
     private static readonly string Folder = Path.Combine(Needs.Root, "tests", "Data", "format-1");
 
+    internal static string Later(string name) => Path.Combine(Needs.Root, "tests", "Data", "format-2", name);
+
     private static readonly Problem EveryKey = new()
     {
         G11 = new double[,] { { 2, 0.5 }, { 0.5, 1 } },
@@ -44,6 +46,21 @@ public class ReleasedFormatTests
     [InlineData("plain.npz", true)]
     [InlineData("plain.qps", true)]
     public void A_problem_opens_whole(string name, bool plain) => Same.Problems(plain ? PlainQp : EveryKey, ProblemFile.Read(Path.Combine(Folder, name)));
+
+    [Theory]
+    [InlineData("problem-v6.mat", false)]
+    [InlineData("problem-v7-struct.mat", false)]
+    [InlineData("problem-v73.mat", false)]
+    [InlineData("problem-sparse", false)]
+    [InlineData("problem.json.gz", false)]
+    [InlineData("osqp.json", true)]
+    public void A_problem_in_a_later_format_opens_whole(string name, bool osqp) =>
+        Same.Problems(osqp ? PlainQp with { XLower = null, XUpper = null, Constant = 2 } : EveryKey, ProblemFile.Read(Later(name)));
+
+    [Theory]
+    [InlineData("optimal.result.mat")]
+    [InlineData("optimal.result.npz")]
+    public void A_result_in_a_later_format_opens_whole(string name) => Verdict.AssertHolds(EveryKey, ResultFile.Read(Later(name)));
 
     [Theory]
     [InlineData("optimal.result.json")]

@@ -8,6 +8,9 @@ internal sealed record Run(int Code, string Out, string Error)
 {
     private static readonly Lazy<string?> Python = new(() => Needs.OnPath("python3").FirstOrDefault(python => Process(python, "-c", "import numpy").Code == 0));
 
+    private static readonly Lazy<string?> FullPython =
+        new(() => Needs.OnPath("python3").FirstOrDefault(python => Process(python, "-c", "import scipy, h5py").Code == 0));
+
     public static string Dotnet { get; } = Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";
 
     /// <summary>From the tool's own output: the copy beside the tests lacks what ASP.NET Core supplies to them.</summary>
@@ -26,6 +29,14 @@ internal sealed record Run(int Code, string Out, string Error)
     {
         Needs.Require(Python.Value is not null, "No python3 on the path has NumPy.");
         return Process(Python.Value, args);
+    }
+
+    /// <summary>Runs a script that needs SciPy and h5py in a folder, and asserts that it ends well.</summary>
+    public static void SciPy(string script, string folder)
+    {
+        Needs.Require(FullPython.Value is not null, "No python3 on the path has SciPy and h5py.");
+        Run run = Process(FullPython.Value, "-c", $"import os, sys\nos.chdir(sys.argv[1])\n{script}", folder);
+        Assert.True(run.Code == 0, run.Error);
     }
 
     public static Run Process(string program, params string[] args) => Finish(Start(program, args));
