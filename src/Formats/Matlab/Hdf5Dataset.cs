@@ -44,6 +44,10 @@ internal static class Hdf5Dataset
         if (height == 0 || width == 0)
             throw Level5Elements.Damaged("a chunk has no size");
         double[] values = Faults.Allocate(rows, columns);
+
+        // Chunks that were never written read as zeros, so a damaged shape could ask for billions of them.
+        if (chunk is not null && (double)rows / height * columns / width > guard.Length)
+            throw Level5Elements.Damaged("an array has more chunks than the file has bytes");
         MemoryBudget.Check(2.0 * height * width * dataset.Type.Size);
         T[] piece = [];
         for (long left = 0; left < columns; left += width)
