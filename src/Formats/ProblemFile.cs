@@ -85,7 +85,7 @@ public static class ProblemFile
         }
 
         ReadOnlyMemory<byte> text = TextFile.ReadUtf8(stream);
-        bool json = extension == ".json" || text.Span.TrimStart(" \t\r\n"u8) is [(byte)'{', ..];
+        bool json = extension == ".json" || text.Span.TrimStart(" \t\r\n"u8) is [(byte)'{' or (byte)'/', ..];
         if (json || extension is ".qps" or ".mps" or ".sif" || text.Span.IndexOf("ROWS"u8) >= 0)
         {
             TextFile.AdmitParsing(text.Span, decoded: !json);
@@ -97,8 +97,10 @@ public static class ProblemFile
             : "this is not JSON, .npz, .mat or QPS/MPS.");
     }
 
-    private static Problem Assemble(Dictionary<string, RawArray> variables) =>
-        ProblemAssembler.Assemble(variables.Count > 0 ? variables : throw new InvalidDataException("the file has no variables."));
+    private static Problem Assemble(Dictionary<string, RawArray> variables) => variables.Count > 0
+        ? ProblemAssembler.Assemble(variables)
+        : throw new InvalidDataException("the file has no variables.");
 
-    private static InvalidDataException OneArray() => new("one such file holds one array; name the folder that holds them all.");
+    private static InvalidDataException OneArray() =>
+        new("one such file holds one array; name the folder that holds them all.");
 }

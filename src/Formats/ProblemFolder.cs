@@ -73,8 +73,13 @@ internal static class ProblemFolder
         {
             string stem = name.Split('.')[0];
             bool isKey = known.Contains(stem) || Keys.Minimax.Contains(stem) || Keys.PlainQp.Contains(stem);
-            if (isKey && !Has(stem) && ProblemFile.Extension(name) is ".npy" or ".txt" or ".tsv" or ".csv" or ".npz" or ".mat" or ".xlsx")
-                throw new InvalidDataException($"{name} would be ignored; save it as {stem}.csv or {stem}.npy, or by SciPy's save_npz, or give it another name.");
+            if (isKey && !Has(stem) && ProblemFile.Extension(name)
+                is ".npy" or ".txt" or ".tsv" or ".csv" or ".npz" or ".mat" or ".xlsx")
+            {
+                throw new InvalidDataException($"{name} would be ignored; save it as {stem}.csv or {stem}.npy, "
+                    + "or by SciPy's save_npz, or give it another name.");
+            }
+
             if (stem is "lb" or "ub" && files.Any(file => Path.GetFileName(file) == name) && !known.Contains(stem))
                 throw new InvalidDataException($"{name} is read only beside P; here the bounds are xLower, xUpper, yLower and yUpper.");
         }

@@ -21,7 +21,9 @@ public static class ResultFile
         byte[] json = Encoding.UTF8.GetBytes(ToJson(result) + "\n");
         AtomicOutput.WriteFile(path, file =>
         {
-            using Stream? gzip = Gzip.WithoutExtension(path) == path ? null : new GZipStream(file, CompressionLevel.Optimal, leaveOpen: true);
+            using Stream? gzip = Gzip.WithoutExtension(path) == path
+                ? null
+                : new GZipStream(file, CompressionLevel.Optimal, leaveOpen: true);
             Write(json, ProblemFile.Extension(path), gzip ?? file);
         });
     }

@@ -27,6 +27,14 @@ public class OtherSolversTests
         Assert.Contains("[0,1]", Record.Exception(() => Solver.Solve(Parse("""{"P": [[4, 1], [0, 2]], "q": [1, 1]}""")))?.Message);
 
     [Fact]
+    public void JSON_with_no_extension_may_start_with_a_comment()
+    {
+        using var scratch = new Scratch();
+        string path = scratch.Write("p", "// saved\n" + """{"P": [[4, 1], [0, 2]], "A": [1, 1], "u": 1, "r": 3}""");
+        Same.Problems(Osqp, ProblemFile.Read(path));
+    }
+
+    [Fact]
     public void A_folder_may_have_the_keys_of_OSQP()
     {
         using var scratch = new Scratch();

@@ -46,7 +46,9 @@ internal static class NpzReader
     {
         RawArray array = NpyReader.ReadEntries(content, header);
         content.CopyTo(Stream.Null);
-        return content.Checksum == checksum ? array : throw new InvalidDataException("the data is damaged: its checksum is wrong.");
+        return content.Checksum == checksum
+            ? array
+            : throw new InvalidDataException("the data is damaged: its checksum is wrong.");
     }
 
     private static ZipArchive Open(Stream stream)

@@ -22,8 +22,11 @@ internal static class TextFile
         long cells = 0;
         for (int i = 1; i < text.Length; i++)
         {
-            if (text[i] is (byte)',' or (byte)';' or (byte)'|' or (byte)'\t' or (byte)'\n' || (text[i] == ' ' && text[i - 1] > ','))
+            if (text[i] is (byte)',' or (byte)';' or (byte)'|' or (byte)'\t' or (byte)'\n'
+                || (text[i] == ' ' && text[i - 1] > ','))
+            {
                 cells++;
+            }
         }
 
         MemoryBudget.Take((decoded ? (double)text.Length * sizeof(char) : 0) + 2.0 * cells * sizeof(double));
