@@ -16,6 +16,8 @@ internal static class OutputPath
     }
 
     private static bool IsDataIn(string folder, string file) =>
-        file.StartsWith(folder + Path.DirectorySeparatorChar, StringComparison.Ordinal) && Path.GetExtension(file).ToLowerInvariant() is ".csv" or ".tsv" or ".txt" or ".npy"
+        file.StartsWith(folder + Path.DirectorySeparatorChar, StringComparison.Ordinal)
+        && Path.GetExtension(file.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? file[..^3] : file).ToLowerInvariant()
+            is ".csv" or ".tsv" or ".txt" or ".npy" or ".npz"
         && !BatchLog.CouldBeOne(file);
 }
