@@ -6,7 +6,7 @@ namespace MinimaxQP.Cli;
 /// <summary>How the commands read a problem.</summary>
 internal static class ProblemInput
 {
-    static ProblemInput() => BoundedDeflate.Install();
+    static ProblemInput() => Hdf5Filters.BoundChunks = true;
 
     public static Problem Read(string path, long? memoryLimit) => ProblemFile.ReadWithin(path, memoryLimit);
 

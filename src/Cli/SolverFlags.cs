@@ -37,17 +37,22 @@ internal sealed class SolverFlags
     public static Option<T> Choice<T>(string name, string description, params T[] only)
         where T : struct, Enum
     {
-        Dictionary<string, T> choices = (only.Length > 0 ? only : Enum.GetValues<T>())
-            .ToDictionary(JsonText.Name, StringComparer.OrdinalIgnoreCase);
+        // Plain loops, since generic library code over an enum is compiled at every start.
+        T[] choices = only.Length > 0 ? only : Enum.GetValues<T>();
+        var names = new string[choices.Length];
+        for (int i = 0; i < names.Length; i++)
+            names[i] = JsonText.Name(choices[i]);
         return new(name)
         {
             Description = description,
-            HelpName = string.Join('|', choices.Keys),
+            HelpName = string.Join('|', names),
             CustomParser = result =>
             {
-                if (!choices.TryGetValue(result.Tokens[0].Value, out T value))
-                    result.AddError($"{name} must be one of {string.Join(", ", choices.Keys)}, not '{result.Tokens[0].Value}'.");
-                return value;
+                string given = result.Tokens[0].Value;
+                int place = Array.FindIndex(names, known => known.Equals(given, StringComparison.OrdinalIgnoreCase));
+                if (place < 0)
+                    result.AddError($"{name} must be one of {string.Join(", ", names)}, not '{given}'.");
+                return choices[Math.Max(place, 0)];
             },
         };
     }

@@ -22,7 +22,7 @@ internal static class Summary
                 Line("x", Start(result.X));
             if (result.Y.Length > 0)
                 Line("y", Start(result.Y));
-            Line("active", $"{result.Active.Count} of {result.Multipliers.Rows.Length} rows{(result.Active.Count > 0 ? ": " : "")}{Start([.. result.Active.Select(row => (double)row)])}");
+            Line("active", $"{result.Active.Count} of {result.Multipliers.Rows.Length} rows{(result.Active.Count > 0 ? ": " : "")}{Start(result.Active.Count, i => $"{result.Active[i]}")}");
             if (result.Residuals is var (primal, dual, complementarity))
                 Line("residuals", $"primal {primal:0.#e+0}, dual {dual:0.#e+0}, complementarity {complementarity:0.#e+0}");
         }
@@ -33,6 +33,13 @@ internal static class Summary
             + $"{JsonText.Name(stats.Backend)}, threads {stats.Threads}{precision}");
     }
 
-    private static string Start(double[] values) =>
-        string.Join(", ", values.Take(MostShown).Select(value => $"{value:G7}")) + (values.Length > MostShown ? $", … ({values.Length} in all)" : "");
+    private static string Start(double[] values) => Start(values.Length, i => $"{values[i]:G7}");
+
+    private static string Start(int count, Func<int, string> entry)
+    {
+        var shown = new string[Math.Min(count, MostShown)];
+        for (int i = 0; i < shown.Length; i++)
+            shown[i] = entry(i);
+        return string.Join(", ", shown) + (count > MostShown ? $", … ({count} in all)" : "");
+    }
 }

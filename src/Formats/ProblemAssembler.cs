@@ -11,9 +11,16 @@ internal sealed class ProblemAssembler
     public static Problem Assemble(IReadOnlyDictionary<string, RawArray> members)
     {
         Keys.CheckKnown([.. members.Keys]);
-        if (members.FirstOrDefault(member => member.Value.Text is not null).Key is { } text)
-            throw new InvalidDataException($"{text} is text, but its entries must be real numbers.");
-        var assembler = new ProblemAssembler(members.Where(member => member.Value.Length > 0).ToDictionary());
+        Dictionary<string, RawArray> present = [];
+        foreach ((string key, RawArray array) in members)
+        {
+            if (array.Text is not null)
+                throw new InvalidDataException($"{key} is text, but its entries must be real numbers.");
+            if (array.Length > 0)
+                present[key] = array;
+        }
+
+        var assembler = new ProblemAssembler(present);
         bool plain = members.ContainsKey("P");
 
         // Keys with entries decide, and failing those, empty ones: a problem of OSQP's may have no rows.

@@ -5,8 +5,10 @@ namespace MinimaxQP.Formats.Json;
 /// <summary>Python and MATLAB write Infinity and NaN without quotes, which System.Text.Json refuses. This adds them.</summary>
 internal static class BareWords
 {
-    private static readonly SearchValues<byte> Starts = SearchValues.Create("\"/IiN"u8);
-    private static readonly SearchValues<byte> Letters = SearchValues.Create("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz"u8);
+    // SearchValues would be compiled at every start, which takes longer than reading a small file.
+    private static ReadOnlySpan<byte> Starts => "\"/IiN"u8;
+
+    private static ReadOnlySpan<byte> Letters => "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz"u8;
 
     public static ReadOnlySpan<byte> Quote(ReadOnlySpan<byte> json)
     {

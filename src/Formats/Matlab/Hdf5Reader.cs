@@ -10,6 +10,7 @@ internal sealed class Hdf5Reader(Hdf5Guard guard, MatVariables variables)
 
     public static void Read(Stream stream, MatVariables variables)
     {
+        Hdf5Filters.Prepare();
         try
         {
             using var guard = new Hdf5Guard(stream);
