@@ -8,8 +8,6 @@ internal static class BareWords
     // SearchValues would be compiled at every start, which takes longer than reading a small file.
     private static ReadOnlySpan<byte> Starts => "\"/IiN"u8;
 
-    private static ReadOnlySpan<byte> Letters => "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz"u8;
-
     public static ReadOnlySpan<byte> Quote(ReadOnlySpan<byte> json)
     {
         ArrayBufferWriter<byte>? quoted = null;
@@ -46,7 +44,15 @@ internal static class BareWords
 
         length = rest.StartsWith("//"u8) ? rest.IndexOfAny("\r\n"u8)
             : rest.StartsWith("/*"u8) ? rest[2..].IndexOf("*/"u8) is >= 0 and var end ? end + 4 : -1
-            : rest[0] == '/' ? 1 : rest.IndexOfAnyExcept(Letters);
+            : rest[0] == '/' ? 1 : WordLength(rest);
         return length < 0 ? rest.Length : length;
+    }
+
+    private static int WordLength(ReadOnlySpan<byte> rest)
+    {
+        int length = 0;
+        while (length < rest.Length && char.IsAsciiLetter((char)rest[length]))
+            length++;
+        return length;
     }
 }
