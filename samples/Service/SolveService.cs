@@ -1,4 +1,5 @@
-using Microsoft.AspNetCore.RateLimiting;
+using Microsoft.AspNetCore.Server.Kestrel.Core;
+using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
 using Microsoft.Extensions.DependencyInjection.Extensions;
 using MinimaxQP.Formats;
 
@@ -7,41 +8,60 @@ namespace MinimaxQP.SampleService;
 /// <summary>POST a JSON problem to /solve, and get its result.</summary>
 internal static class SolveService
 {
-    public const int MostRequestBytes = 8 << 20;
-
     public static WebApplication Build(WebApplicationBuilder builder)
     {
-        builder.WebHost.ConfigureKestrel(server => server.Limits.MaxRequestBodySize = MostRequestBytes);
+        IServiceCollection services = builder.Services;
+        services.TryAddSingleton(new ServiceLimits());
+        services.TryAddSingleton(
+            new SolverOptions { Threads = 1, TimeLimit = TimeSpan.FromSeconds(30), MemoryLimit = 256 << 20 });
+        services.AddSingleton<BodyReader>().AddSingleton<SolveQueue>();
+        services.AddOptions<KestrelServerOptions>().Configure<ServiceLimits>((server, limits) =>
+        {
+            server.Limits.MaxRequestBodySize = limits.BodyBytes;
+            server.Limits.MaxConcurrentConnections = limits.Connections;
+        });
 
-        // One thread for each request and one request for each core; a few more may wait, and the rest get 503.
-        builder.Services.TryAddSingleton(new SolverOptions { Threads = 1, TimeLimit = TimeSpan.FromSeconds(30), MemoryLimit = 256 << 20 });
-        builder.Services.AddRateLimiter(limiter => limiter.AddConcurrencyLimiter("cores", limit => (limit.PermitLimit, limit.QueueLimit) = (Environment.ProcessorCount, 64)));
+        // The server reads ahead of us on every connection, by default up to 1 MiB.
+        services.Configure<SocketTransportOptions>(sockets => sockets.MaxReadBufferSize = 64 << 10);
 
         WebApplication app = builder.Build();
-        app.UseRateLimiter();
-        app.MapPost("/solve", SolveAsync).RequireRateLimiting("cores");
+        app.MapPost("/solve", SolveAsync);
         return app;
     }
 
     // ASP.NET Core cancels the token when the client goes away, which stops the solve.
-    private static async Task<IResult> SolveAsync(HttpRequest request, SolverOptions options, CancellationToken aborted)
+    private static async Task<IResult> SolveAsync(
+        HttpContext context, BodyReader bodies, SolveQueue queue, SolverOptions options, CancellationToken aborted)
     {
         try
         {
-            using var body = new MemoryStream();
-            await request.Body.CopyToAsync(body, aborted);
-            SolveResult result = Solver.Solve(ProblemFile.ParseJson(body.ToArray()), options, aborted);
-            return Results.Text(ResultFile.ToJson(result), "application/json");
+            // A core is held for computing alone: never while a client sends its problem or takes its answer.
+            ReadOnlyMemory<byte> body = await bodies.ReadAsync(context);
+            return Results.Text(await queue.RunAsync(() => Solve(body, options, aborted)), "application/json");
         }
-        catch (BadHttpRequestException fault)
+        catch (Exception fault) when (StatusOf(fault) is { } status)
         {
-            return Results.Problem(fault.Message, statusCode: fault.StatusCode);
-        }
-        catch (Exception fault) when (fault is InvalidDataException or ArgumentException or InsufficientMemoryException)
-        {
-            return Results.Problem(fault.Message, statusCode: fault is InsufficientMemoryException ? 413 : 400);
+            if (fault is ServiceBusyException)
+                context.Response.Headers.RetryAfter = "1";
+            return Results.Problem(fault.Message, statusCode: status);
         }
     }
+
+    // Parsing waits its turn too: it takes time, and its arrays can be several times the size of the text.
+    private static string Solve(ReadOnlyMemory<byte> body, SolverOptions options, CancellationToken aborted)
+    {
+        aborted.ThrowIfCancellationRequested();
+        return ResultFile.ToJson(Solver.Solve(ProblemFile.ParseJson(body), options, aborted));
+    }
+
+    private static int? StatusOf(Exception fault) => fault switch
+    {
+        Microsoft.AspNetCore.Http.BadHttpRequestException bad => bad.StatusCode,
+        InvalidDataException or ArgumentException => StatusCodes.Status400BadRequest,
+        InsufficientMemoryException => StatusCodes.Status413PayloadTooLarge,
+        ServiceBusyException => StatusCodes.Status503ServiceUnavailable,
+        _ => null,
+    };
 
     private static void Main(string[] args) => Build(WebApplication.CreateBuilder(args)).Run();
 }
