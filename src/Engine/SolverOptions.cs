@@ -59,7 +59,8 @@ public sealed record SolverOptions
     public int? MaxSteps { get; init; }
 
     /// <summary>
-    /// The most bytes of working memory, not counting the problem; by default, what .NET reports as available.
+    /// The most bytes of working memory, not counting the problem; by default, the machine's, or three quarters of
+    /// what the machine or container has if the GC heap is capped, as it is in a container with a limit.
     /// A solve that needs more throws <see cref="InsufficientMemoryException"/>.
     /// </summary>
     public long? MemoryLimit { get; init; }

@@ -25,6 +25,7 @@ internal static class Faults
     /// <summary>Refuses arrays of this many numbers in all, before they are allocated, if they cannot fit.</summary>
     public static void CheckFits(double entries)
     {
+        // These arrays are managed, so a cap on the GC heap does bind them.
         long available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
         if (entries * sizeof(double) > available)
         {

@@ -4,8 +4,16 @@ namespace MinimaxQP.Memory;
 
 internal static class SystemMemory
 {
-    /// <summary>The bytes that this process may use: the machine's, or its container's.</summary>
-    public static long Total { get; } = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+    /// <summary>The bytes of native memory that a solve may use by default.</summary>
+    public static long Total { get; } = ProcessMemory.Measure();
+
+    /// <summary>Refuses managed arrays that cannot fit. A cap on the GC heap does bind these.</summary>
+    public static void RequireHeap(double bytes)
+    {
+        long heap = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+        if (bytes > heap)
+            throw TooLarge(bytes, heap);
+    }
 
     public static InsufficientMemoryException TooLarge(double needed, long limit) =>
         new($"The problem is too large for memory: it needs at least {Describe(needed)}, and the limit is {Describe(limit)}.");
