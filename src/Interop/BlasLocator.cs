@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Runtime.InteropServices;
 
 namespace MinimaxQP.Interop;
@@ -53,25 +52,9 @@ internal static class BlasLocator
             : null;
         if (library is null || library.MissingRoutines.Contains("dgemm"))
             return new(null, $"{path} is neither MKL nor OpenBLAS with the standard Fortran names");
-        if (library is MklLibrary && DispatcherFolder(path) is { } folder
-            && MklInstallation.MissingSibling(folder, Environment.GetEnvironmentVariable, IsLoadable) is { } sibling)
-        {
-            return new(null, $"{path} needs {sibling} beside it");
-        }
-
-        return new(library, null);
-    }
-
-    private static bool IsLoadable(string name) => NativeLibrary.TryLoad(name, typeof(BlasLocator).Assembly, null, out _);
-
-    private static string? DispatcherFolder(string path)
-    {
-        if (!Path.GetFileName(path).Contains("mkl_rt", StringComparison.Ordinal))
-            return null;
-        using var process = Process.GetCurrentProcess();
-        string? loaded = File.Exists(path) ? Path.GetFullPath(path)
-            : process.Modules.Cast<ProcessModule>().FirstOrDefault(module => module.ModuleName.Contains("mkl_rt", StringComparison.Ordinal))?.FileName;
-        return loaded is null ? null : Path.GetDirectoryName(File.ResolveLinkTarget(loaded, returnFinalTarget: true)?.FullName ?? loaded);
+        return library is MklLibrary && MklDispatcher.Prepare(handle, path) is { } obstacle
+            ? new(null, $"{path} {obstacle}")
+            : new(library, null);
     }
 
     private static string[] MklNames() =>

@@ -1,31 +1,65 @@
+using System.Runtime.Intrinsics.X86;
+using System.Text.RegularExpressions;
+
 namespace MinimaxQP.Interop;
 
 /// <summary>
-/// mkl_rt is only a dispatcher: its first call loads sibling libraries, and ends the process if one is missing.
-/// So they are looked for before any call.
+/// The files beside mkl_rt. It is only a dispatcher: its first call loads these siblings, and ends the process if one
+/// is missing. So they are looked for before any call.
 /// </summary>
-internal static class MklInstallation
+internal sealed partial class MklInstallation(string dispatcher, Func<string, bool> loadable)
 {
-    /// <summary>Names a library that the dispatcher in this folder would fail to load, or returns null.</summary>
-    public static string? MissingSibling(string folder, Func<string, string?> environment, Func<string, bool> loadable)
+    private readonly string version = SharedLibrary().Match(Path.GetFileName(dispatcher)).Groups["version"].Value;
+
+    private readonly Match[] siblings = [.. Directory.EnumerateFiles(Path.GetDirectoryName(dispatcher)!)
+        .Where(file => File.Exists(Target(file)))
+        .Select(file => SharedLibrary().Match(Path.GetFileName(file)))];
+
+    /// <summary>The file at the end of any links.</summary>
+    public static string Target(string file)
     {
-        string[] files = [.. Directory.EnumerateFiles(folder).Select(file => Path.GetFileName(file))];
-        bool Has(string stem) => files.Any(file => file.StartsWith(stem + ".", StringComparison.Ordinal) || file.StartsWith($"lib{stem}.", StringComparison.Ordinal));
-        bool Chosen(string variable, string value) => environment(variable)?.Contains(value, StringComparison.OrdinalIgnoreCase) == true;
-
-        string threading = Chosen("MKL_THREADING_LAYER", "sequential") ? "mkl_sequential"
-            : Chosen("MKL_THREADING_LAYER", "gnu") ? "mkl_gnu_thread"
-            : Chosen("MKL_THREADING_LAYER", "tbb") ? "mkl_tbb_thread"
-            : "mkl_intel_thread";
-        List<string> needed = ["mkl_core", threading];
-        if (!OperatingSystem.IsWindows())
-            needed.Add(Chosen("MKL_INTERFACE_LAYER", "ilp64") ? "mkl_intel_ilp64" : "mkl_intel_lp64");
-        if (needed.Find(stem => !Has(stem)) is { } missing)
-            return missing;
-        if (!Has("mkl_def") && !Has("mkl_avx2") && !Has("mkl_avx512"))
-            return "mkl_def";
-
-        string openMp = OperatingSystem.IsWindows() ? "libiomp5md" : "libiomp5";
-        return threading == "mkl_intel_thread" && !Has(openMp) && !loadable(openMp) ? $"{openMp} (or set MKL_THREADING_LAYER=SEQUENTIAL)" : null;
+        try
+        {
+            return File.ResolveLinkTarget(file, returnFinalTarget: true)?.FullName ?? file;
+        }
+        catch (IOException)
+        {
+            // A circle of links leads to no file.
+            return "";
+        }
     }
+
+    /// <summary>Names a library that the dispatcher would fail to load with these layers, or returns null.</summary>
+    public string? Missing(MklThreading threading, string? interfaceLayer)
+    {
+        bool Chosen(string word) => interfaceLayer?.Contains(word, StringComparison.OrdinalIgnoreCase) == true;
+        (string layer, string? runtime) = threading switch
+        {
+            MklThreading.Sequential => ("mkl_sequential", null),
+            MklThreading.Gnu => ("mkl_gnu_thread", "libgomp.so.1"),
+            _ => ("mkl_intel_thread", OperatingSystem.IsWindows() ? "libiomp5md" : "libiomp5"),
+        };
+        List<string> needed = ["mkl_core", layer];
+        if (!OperatingSystem.IsWindows())
+            needed.Add($"mkl_{(Chosen("gnu") ? "gf" : "intel")}_{(Chosen("ilp64") ? "ilp64" : "lp64")}");
+        if (!Has(ProcessorKernels()))
+            needed.Add("mkl_def");
+        return needed.Find(stem => !Has(stem)) ?? (runtime is null || HasRuntime(runtime) ? null : runtime);
+    }
+
+    // MKL falls back on mkl_def, but not on the kernels of another processor. Intel's name begins with "Genu".
+    private static string ProcessorKernels() =>
+        !Avx2.IsSupported || X86Base.CpuId(0, 0).Ebx != 0x756e6547 ? "mkl_def"
+        : Avx512F.IsSupported ? "mkl_avx512"
+        : "mkl_avx2";
+
+    // A static library, or one of another release, is of no use. A dispatcher that was renamed does not tell its release.
+    private bool Has(string stem) => siblings.Any(file =>
+        file.Groups["stem"].Value == stem && (version == "" || file.Groups["version"].Value == version));
+
+    private bool HasRuntime(string name) =>
+        siblings.Any(file => file.Success && name == $"lib{file.Groups["stem"].Value}") || loadable(name);
+
+    [GeneratedRegex(@"^(lib)?(?<stem>\w+)(\.so(?<version>\.\d+)?|(?<version>\.\d+)?\.(dll|dylib))$")]
+    private static partial Regex SharedLibrary();
 }

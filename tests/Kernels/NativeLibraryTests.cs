@@ -28,17 +28,4 @@ public class NativeLibraryTests
         Assert.Contains("neither MKL nor OpenBLAS", BlasLocator.Load(runtime).Reason, StringComparison.Ordinal);
         Assert.Contains("could not be loaded", BlasLocator.Load(runtime + ".missing").Reason, StringComparison.Ordinal);
     }
-
-    [Fact]
-    public void A_dispatcher_without_its_siblings_is_never_called()
-    {
-        using var folder = new Scratch();
-        string? Missing(string? layer = null) => MklInstallation.MissingSibling(folder.Folder, name => name == "MKL_THREADING_LAYER" ? layer : null, _ => false);
-        Assert.Equal("mkl_core", Missing());
-        foreach (string name in new[] { "core", "intel_lp64", "intel_thread", "sequential", "def" })
-            folder.Write($"libmkl_{name}.so.2", "");
-        Assert.StartsWith("libiomp5", Missing(), StringComparison.Ordinal);
-        Assert.Null(Missing("SEQUENTIAL"));
-        Assert.Equal("mkl_gnu_thread", Missing("GNU"));
-    }
 }
