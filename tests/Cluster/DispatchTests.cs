@@ -91,11 +91,13 @@ public class DispatchTests
 
         public Task<WorkerInfo> Describe() => Alive.Describe();
 
-        public Task<bool> Admit(Guid job, Layout layout, Settings settings)
+        public Task<bool> Admit(Guid job, Layout layout, Settings settings) => Alive.Admit(job, layout, settings);
+
+        public Task<bool[]?> Offer(Guid job, Layout layout, Settings settings, Manifest manifest)
         {
             if (layout.Constant == Poison)
                 poisoned = job;
-            return Alive.Admit(job, layout, settings);
+            return Alive.Offer(job, layout, settings, manifest);
         }
 
         public Task Upload(Guid job, int offset, Chunk numbers) => Alive.Upload(job, offset, numbers);

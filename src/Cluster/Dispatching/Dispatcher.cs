@@ -15,6 +15,7 @@ internal sealed class Dispatcher(WorkerPool workers, Settings settings)
 
     // A problem is held only until it is sent, and only a few at a time, so the client's memory does not grow with the cluster.
     private readonly Budget senders = new(4);
+    private readonly Recogniser recogniser = new();
 
     public async Task<SolveResult> SolveAsync(Func<Problem> load, CancellationToken token)
     {
@@ -46,7 +47,7 @@ internal sealed class Dispatcher(WorkerPool workers, Settings settings)
         }
     }
 
-    private static async Task UploadAsync(IWorker worker, Guid job, Problem problem, CancellationToken token)
+    private static async Task UploadAsync(IWorker worker, Guid job, IEnumerable<Chunk> chunks, CancellationToken token)
     {
         var inFlight = new Queue<(Task Call, Chunk Chunk)>();
         async Task DrainAsync(int leave)
@@ -60,7 +61,7 @@ internal sealed class Dispatcher(WorkerPool workers, Settings settings)
         }
 
         int offset = 0;
-        foreach (Chunk chunk in Chunk.Split(problem))
+        foreach (Chunk chunk in chunks)
         {
             inFlight.Enqueue((worker.Upload(job, offset, chunk), chunk));
             offset += chunk.Count;
@@ -76,12 +77,21 @@ internal sealed class Dispatcher(WorkerPool workers, Settings settings)
         Problem problem = load();
         ArgumentNullException.ThrowIfNull(problem);
         Layout layout = Layout.Of(problem);
-        attempt.Claim = new(layout, alone || Workload.IsLarge(layout.Size));
+        attempt.Claim = new(layout, alone || Workload.IsLarge(layout.Size)) { Protocol = settings.Search ? 1 : 0 };
+
+        // Reading the matrices comes first, so that it overlaps the solves that this one must wait for.
+        Manifest manifest = recogniser.Describe(problem);
         RemoteWorker worker = attempt.Worker = await workers.TakeAsync(attempt.Claim, token).ConfigureAwait(false);
-        for (bool admitted = false; !admitted;)
-            admitted = await worker.Calls.Admit(attempt.Job, layout, settings).WaitAsync(AnswerTime, token).ConfigureAwait(false);
-        await UploadAsync(worker.Calls, attempt.Job, problem, token).ConfigureAwait(false);
+        manifest = worker.Protocol == 0 ? Manifest.Plain : manifest;
+        bool[]? held = null;
+        while (held is null)
+            held = await OfferAsync(worker, attempt.Job, layout, manifest).WaitAsync(AnswerTime, token).ConfigureAwait(false);
+        await UploadAsync(worker.Calls, attempt.Job, Chunk.Split(problem, manifest, held), token).ConfigureAwait(false);
     }
+
+    private async Task<bool[]?> OfferAsync(RemoteWorker worker, Guid job, Layout layout, Manifest manifest) =>
+        worker.Protocol > 0 ? await worker.Calls.Offer(job, layout, settings, manifest).ConfigureAwait(false)
+        : await worker.Calls.Admit(job, layout, settings).ConfigureAwait(false) ? new bool[Manifest.Matrices] : null;
 
     // If the cancellation does not get through, the job's lease runs out instead.
     private async Task FinishAsync(Attempt attempt)

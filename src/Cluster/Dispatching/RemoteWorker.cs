@@ -12,6 +12,9 @@ internal sealed class Claim(Layout layout, bool alone)
     public double MostMemory { get; } = layout.MostMemory;
 
     public bool Alone => alone;
+
+    /// <summary>The oldest protocol that carries its settings. An older worker would ignore some.</summary>
+    public int Protocol { get; init; }
 }
 
 /// <summary>A worker as one client sees it. Its pool's lock guards it.</summary>
@@ -24,6 +27,9 @@ internal sealed class RemoteWorker(IWorker calls)
     /// <summary>Null until it answers, and again once a call to it has failed.</summary>
     public WorkerInfo? Info { get; set; }
 
+    /// <summary>As it last answered.</summary>
+    public int Protocol { get; set; }
+
     public long GreetedAt { get; set; }
 
     /// <summary>Two for each thread, so that the next problem arrives while one is being solved.</summary>
@@ -31,7 +37,7 @@ internal sealed class RemoteWorker(IWorker calls)
 
     public double Load => (double)jobs.Count / Slots;
 
-    public bool CouldEverTake(Claim claim) => Info?.Memory >= claim.LeastMemory;
+    public bool CouldEverTake(Claim claim) => Info?.Memory >= claim.LeastMemory && Protocol >= claim.Protocol;
 
     /// <summary>Memory is counted here too, so that a job does not wait on one worker while another stands idle.</summary>
     public bool CanTakeNow(Claim claim) => CouldEverTake(claim)

@@ -8,15 +8,22 @@ internal sealed class WorkerPool(ListWorkers list)
 {
     private static readonly TimeSpan RefreshPeriod = TimeSpan.FromMilliseconds(500), AnswerTime = TimeSpan.FromSeconds(3), GreetingPeriod = TimeSpan.FromSeconds(1);
 
+    private static readonly TimeSpan Noticeable = TimeSpan.FromSeconds(5);
+
     private readonly Lock gate = new();
     private readonly List<Claim> queue = [];
     private Dictionary<string, RemoteWorker> workers = [];
     private TaskCompletionSource changed = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private Task refreshing = Task.CompletedTask;
     private long refreshedAt, firstAnswerAt, largestMemory;
+    private int latestProtocol;
+    private bool hasListed, hasSaidItWaits;
 
-    /// <summary>How long to wait for a first worker, and for another once all that could take a job are lost.</summary>
+    /// <summary>How long to wait for a first worker to be listed; and for one that is listed, or to replace those lost.</summary>
     public (TimeSpan AtFirst, TimeSpan Later) Patience { get; init; } = (TimeSpan.FromSeconds(6), TimeSpan.FromSeconds(60));
+
+    /// <summary>Told when the batch stands still for want of a worker.</summary>
+    public Action<string>? Say { get; init; }
 
     /// <summary>One more than the slots, so that somebody is always waiting, and looking for new workers.</summary>
     public int Capacity
@@ -71,7 +78,7 @@ internal sealed class WorkerPool(ListWorkers list)
         RemoteWorker? chosen = workers.Values.Where(worker => worker.CanTakeNow(claim) && !earlier.Any(worker.CouldEverTake)).MinBy(worker => worker.Load);
         chosen?.Take(claim);
         if (workers.Values.Any(worker => worker.CouldEverTake(claim)))
-            hopefulAt = Stopwatch.GetTimestamp();
+            (hopefulAt, hasSaidItWaits) = (Stopwatch.GetTimestamp(), hasSaidItWaits && chosen is null);
         else
             GiveUpInTime(claim, Stopwatch.GetElapsedTime(hopefulAt));
         return chosen;
@@ -80,12 +87,31 @@ internal sealed class WorkerPool(ListWorkers list)
     // A problem is at fault only if no worker ever seen could hold it. Otherwise the cluster is, and the batch can resume.
     private void GiveUpInTime(Claim claim, TimeSpan waited)
     {
-        if (largestMemory == 0 && waited > Patience.AtFirst)
-            throw new ClusterUnavailableException("No worker in the cluster answers.");
-        if (largestMemory >= claim.LeastMemory && waited > Patience.Later)
-            throw new ClusterUnavailableException("Every worker that could take the next problem was lost, and no other has joined.");
-        if (largestMemory > 0 && largestMemory < claim.LeastMemory && Stopwatch.GetElapsedTime(firstAnswerAt) > AnswerTime)
-            throw new InsufficientMemoryException($"The problem is too large for every worker's memory: it needs at least {claim.LeastMemory / (1 << 20):F0} MiB.");
+        if (largestMemory == 0)
+        {
+            if (workers.Count == 0 && hasListed && waited > Patience.AtFirst)
+                throw new ClusterUnavailableException("No worker is listed in the cluster.");
+            if (waited > Patience.Later)
+                throw new ClusterUnavailableException("No worker in the cluster answers. Did its silos call AddMinimaxQP?");
+        }
+        else if (largestMemory >= claim.LeastMemory && latestProtocol >= claim.Protocol)
+        {
+            if (waited > Patience.Later)
+                throw new ClusterUnavailableException("Every worker that could take the next problem was lost, and no other has joined.");
+        }
+        else if (Stopwatch.GetElapsedTime(firstAnswerAt) > (workers.Values.All(worker => worker.Info is not null) ? AnswerTime : Patience.Later))
+        {
+            // Every listed worker has had its chance to answer.
+            throw latestProtocol < claim.Protocol
+                ? new ClusterUnavailableException("The workers are of release 1, which cannot search. Upgrade them.")
+                : new InsufficientMemoryException($"The problem is too large for every worker's memory: it needs at least {claim.LeastMemory / (1 << 20):F0} MiB.");
+        }
+
+        if (waited > Noticeable && !hasSaidItWaits)
+        {
+            hasSaidItWaits = true;
+            Say?.Invoke($"Waiting up to {Patience.Later.TotalSeconds} s for a worker that can take the next problem.");
+        }
     }
 
     private void Change(Action change)
@@ -107,6 +133,7 @@ internal sealed class WorkerPool(ListWorkers list)
             return;
         lock (gate)
         {
+            hasListed = true;
             workers = listing.Result.DistinctBy(entry => entry.Name).ToDictionary(entry => entry.Name, entry => workers.GetValueOrDefault(entry.Name) ?? new(entry.Worker));
             foreach (RemoteWorker worker in workers.Values.Where(worker => worker.Info is null && Stopwatch.GetElapsedTime(worker.GreetedAt) > GreetingPeriod))
             {
@@ -127,6 +154,7 @@ internal sealed class WorkerPool(ListWorkers list)
         {
             firstAnswerAt = largestMemory == 0 ? Stopwatch.GetTimestamp() : firstAnswerAt;
             (worker.Info, largestMemory) = (answer.Result, Math.Max(largestMemory, answer.Result.Memory));
+            (worker.Protocol, latestProtocol) = (answer.Result.Protocol, Math.Max(latestProtocol, answer.Result.Protocol));
         });
     }
 }

@@ -18,22 +18,27 @@ internal readonly record struct Chunk(double[] Pooled, int Count, bool IsReceive
 
     public Span<double> Numbers => Pooled.AsSpan(0, Count);
 
-    public static IEnumerable<Chunk> Split(Problem problem)
+    /// <summary>The run of numbers, without the matrices that the worker holds.</summary>
+    public static IEnumerable<Chunk> Split(Problem problem, Manifest manifest, bool[] held)
     {
         var chunk = new Chunk([], 0);
-        foreach (MatrixView member in Layout.Members(problem).Where(member => !member.IsEmpty))
+        foreach ((int k, MatrixView member) in Layout.Members(problem).Index())
         {
+            if (member.IsEmpty || (k < Manifest.Matrices && held[k]))
+                continue;
+            using var matrix = new PinnedMatrix(member);
             for (int row = 0; row < member.Rows; row++)
             {
-                if (chunk.Count + member.Columns > chunk.Pooled.Length)
+                int count = k < Manifest.Matrices && manifest.Triangles[k] ? row + 1 : member.Columns;
+                if (chunk.Count + count > chunk.Pooled.Length)
                 {
                     if (chunk.Count > 0)
                         yield return chunk;
-                    chunk = new(ArrayPool<double>.Shared.Rent(Math.Max(Capacity, member.Columns)), 0);
+                    chunk = new(ArrayPool<double>.Shared.Rent(Math.Max(Capacity, count)), 0);
                 }
 
-                member.CopyRowTo(row, chunk.Pooled.AsSpan(chunk.Count));
-                chunk = chunk with { Count = chunk.Count + member.Columns };
+                matrix.Row(row)[..count].CopyTo(chunk.Pooled.AsSpan(chunk.Count));
+                chunk = chunk with { Count = chunk.Count + count };
             }
         }
 

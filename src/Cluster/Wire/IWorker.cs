@@ -12,9 +12,13 @@ internal interface IWorker : IGrainService
     [Alias("describe")]
     Task<WorkerInfo> Describe();
 
-    /// <summary>Whether there is memory for the job yet. Ask until there is.</summary>
+    /// <summary>Whether there is memory for the job yet. Ask until there is. Release 1 has only this.</summary>
     [Alias("admit")]
     Task<bool> Admit(Guid job, Layout layout, Settings settings);
+
+    /// <summary>Null until there is memory for the job, and then whether each matrix is here and must not be sent.</summary>
+    [Alias("offer")]
+    Task<bool[]?> Offer(Guid job, Layout layout, Settings settings, Manifest manifest);
 
     /// <summary>Takes some of the problem's numbers. The last to arrive queues the solve.</summary>
     [Alias("upload")]
@@ -28,8 +32,13 @@ internal interface IWorker : IGrainService
     Task Cancel(Guid job);
 }
 
+/// <summary>A field that the sender lacks reads as zero, so release 1 gives a protocol of 0.</summary>
 [GenerateSerializer, Immutable, Alias("minimaxqp.info")]
-internal sealed record WorkerInfo(int Threads, long Memory);
+internal sealed record WorkerInfo(int Threads, long Memory, int Protocol)
+{
+    /// <summary>1 brought manifests, searches and ascents.</summary>
+    public const int Latest = 1;
+}
 
 [GenerateSerializer, Immutable, Alias("minimaxqp.settings")]
 internal sealed record Settings(

@@ -47,13 +47,21 @@ internal sealed record Layout(int Nx, int Ny, int Rows, bool[] Present, double C
         .. new[] { p.Cx, p.Cy, p.H, p.Lower, p.Upper, p.XLower, p.XUpper, p.YLower, p.YUpper }.Select(vector => new MatrixView(vector, 1, vector?.Length ?? 0)),
     ];
 
-    /// <summary>The problem, with its matrices viewing the numbers in place.</summary>
-    public Problem Over(ReadOnlyMemory<double> numbers)
+    /// <summary>The numbers in each matrix, and then in all the vectors.</summary>
+    public int[] PartLengths()
+    {
+        int[] lengths = [.. Shapes.Select((shape, k) => Present[k] ? shape.Rows * shape.Columns : 0)];
+        return [.. lengths[..Manifest.Matrices], lengths[Manifest.Matrices..].Sum()];
+    }
+
+    /// <summary>The problem, with its matrices viewing their parts in place.</summary>
+    public Problem Over(ReadOnlyMemory<double>[] parts)
     {
         (int Rows, int Columns)[] shapes = Shapes;
         int next = 0;
         ReadOnlyMemory<double> Take()
         {
+            ref ReadOnlyMemory<double> numbers = ref parts[Math.Min(next, Manifest.Matrices)];
             ReadOnlyMemory<double> member = numbers[..(Present[next] ? shapes[next].Rows * shapes[next].Columns : 0)];
             numbers = numbers[member.Length..];
             next++;

@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Diagnostics.CodeAnalysis;
 using MinimaxQP.Batching;
 using MinimaxQP.Cluster.Wire;
@@ -7,27 +6,28 @@ namespace MinimaxQP.Cluster.Working;
 
 /// <summary>One problem on a worker: it waits for memory, then for its numbers, then for cores, and is solved.</summary>
 [SuppressMessage("Design", "CA1001", Justification = "Every job ends by cancelling its source, which releases the timer.")]
-internal sealed class Job(Layout layout, Settings settings)
+internal sealed class Job(Layout layout, Settings settings, Manifest manifest)
 {
-    // The pool rounds up to a power of two, which is too wasteful for larger problems.
-    private const int LargestPooled = 1 << 24;
-
     private readonly int length = layout.Length;
     private readonly Lock gate = new();
     private readonly CancellationTokenSource life = new();
     private readonly TaskCompletionSource admitted = new(TaskCreationOptions.RunContinuationsAsynchronously), uploaded = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private readonly List<(int Start, int End)> pieces = [];
-    private double[]? numbers;
-    private int received;
+    private Delivery? delivery;
+
+    /// <summary>Once it is admitted, whether each matrix is here already.</summary>
+    public bool[]? Held { get; private set; }
+
+    /// <summary>Whether its client is of release 1.</summary>
+    public bool HasOldClient { get; init; }
 
     public Task Admitted => admitted.Task;
 
     public Task<Reply> Reply { get; private set; } = null!;
 
     /// <summary>Nothing of a job runs on Orleans' scheduler.</summary>
-    public void Start(Budget cores, Budget memory, TaskScheduler solvers, Action forget)
+    public void Start(Budget cores, Budget memory, Store store, TaskScheduler solvers, Action forget)
     {
-        Reply = Task.Run(() => RunAsync(cores, memory, solvers, life.Token));
+        Reply = Task.Run(() => RunAsync(cores, memory, store, solvers, life.Token));
         life.Token.Register(forget);
     }
 
@@ -39,35 +39,44 @@ internal sealed class Job(Layout layout, Settings settings)
     {
         lock (gate)
         {
-            // Orleans may reorder the chunks. If none overlaps another, a full count means that they have covered all that
-            // an earlier job left in the pooled array.
-            int place = ~pieces.BinarySearch((offset, 0));
-            (int gapStart, int gapEnd) = place < 0 ? (0, -1) : (place > 0 ? pieces[place - 1].End : 0, place < pieces.Count ? pieces[place].Start : length);
-            if (numbers is null || offset < gapStart || more.Length > (long)gapEnd - offset)
-                throw new InvalidOperationException("These numbers do not fit the problem.");
-            pieces.Insert(place, (offset, offset + more.Length));
-            more.CopyTo(numbers.AsSpan(offset));
-            if ((received += more.Length) == length)
+            if (delivery is null)
+                throw new InvalidOperationException("The job is not waiting for numbers.");
+            if (delivery.Receive(offset, more))
                 uploaded.TrySetResult();
         }
     }
 
-    private async Task<Reply> RunAsync(Budget cores, Budget memory, TaskScheduler solvers, CancellationToken token)
+    private async Task<Reply> RunAsync(
+        Budget cores, Budget memory, Store store, TaskScheduler solvers, CancellationToken token)
     {
         try
         {
-            long bytes = (long)Math.Min(layout.MostMemory, memory.Total);
+            long bytes = (long)Math.Min(layout.MostMemory, memory.Total), working = bytes - 8L * length;
             if (layout.LeastMemory > bytes)
                 throw new InsufficientMemoryException("The problem is too large for the worker's memory.");
             using Budget.Loan room = await memory.TakeAsync(bytes, token);
-            numbers = length <= LargestPooled ? ArrayPool<double>.Shared.Rent(length) : GC.AllocateUninitializedArray<double>(length);
-            admitted.SetResult();
-            await uploaded.Task.WaitAsync(token);
+            (Guid, int)[] wanted = [.. layout.PartLengths().Select((count, k) => (manifest.Keys.ElementAtOrDefault(k), count))];
+            Part[] parts = await store.TakeAsync(wanted, bytes, token);
 
-            SolverOptions options = settings.Within(Workload.IsLarge(layout.Size) ? (int)cores.Total : 1, bytes - 8L * length);
-            using Budget.Loan threads = await cores.TakeAsync(Math.Max(1, options.Threads!.Value), token);
-            Problem problem = layout.Over(numbers.AsMemory(0, length));
-            return Wire.Reply.Of(await Task.Factory.StartNew(() => Solver.Solve(problem, options, token), token, TaskCreationOptions.RunContinuationsAsynchronously, solvers));
+            // A factor is worth keeping only if its Hessian may come again.
+            bool keepsFactor = manifest.Keys.Take(3).Any(key => key != Guid.Empty);
+            try
+            {
+                Problem problem = await ReceiveAsync(parts, token);
+                SolverOptions options = settings.Within(Workload.IsLarge(layout.Size) ? (int)cores.Total : 1, working);
+                using Budget.Loan threads = await cores.TakeAsync(Math.Max(1, options.Threads!.Value), token);
+                return Wire.Reply.Of(await Task.Factory.StartNew(
+                    () => keepsFactor ? store.Factors.Solve(problem, options, token) : Solver.Solve(problem, options, token),
+                    token,
+                    TaskCreationOptions.RunContinuationsAsynchronously,
+                    solvers));
+            }
+            finally
+            {
+                lock (gate)
+                    delivery = null;
+                store.Return(parts, bytes, keepsFactor ? working : 0);
+            }
         }
         catch (Exception fault) when (!token.IsCancellationRequested)
         {
@@ -76,12 +85,16 @@ internal sealed class Job(Layout layout, Settings settings)
         finally
         {
             admitted.TrySetCanceled(CancellationToken.None);
-            lock (gate)
-            {
-                if (numbers is not null && length <= LargestPooled)
-                    ArrayPool<double>.Shared.Return(numbers);
-                numbers = null;
-            }
         }
+    }
+
+    private async Task<Problem> ReceiveAsync(Part[] parts, CancellationToken token)
+    {
+        delivery = new(layout, manifest, parts);
+        Held = delivery.Held;
+        admitted.SetResult();
+        await uploaded.Task.WaitAsync(token);
+        delivery.Finish();
+        return layout.Over([.. parts.Select(part => (ReadOnlyMemory<double>)part.Numbers)]);
     }
 }

@@ -5,34 +5,48 @@ using MinimaxQP.Cluster.Wire;
 namespace MinimaxQP.Cluster.Working;
 
 /// <summary>The jobs of one silo, from any number of clients, sharing its cores and memory.</summary>
-internal sealed class Worker(WorkerOptions options) : IDisposable
+internal sealed class Worker : IDisposable
 {
     private static readonly TimeSpan Moment = TimeSpan.FromSeconds(1);
 
     private readonly ConcurrentDictionary<Guid, Job> jobs = [];
-    private readonly Budget cores = new(Positive(options.Threads ?? Environment.ProcessorCount, "The number of threads must be at least 1."));
-    private readonly Budget memory = new(Positive(options.MemoryLimit ?? GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 4 * 3, "The memory limit must be positive."));
-    private readonly SolverThreads solvers = new(options.Threads ?? Environment.ProcessorCount);
+    private readonly Budget cores, memory;
+    private readonly SolverThreads solvers;
     private volatile bool stopped;
+
+    public Worker(WorkerOptions options)
+    {
+        long bytes = options.MemoryLimit ?? GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 4 * 3;
+        cores = new(Positive(options.Threads ?? Environment.ProcessorCount, "The number of threads must be at least 1."));
+        memory = new(Positive(bytes, "The memory limit must be positive."));
+        (solvers, Store) = (new((int)cores.Total), new(bytes, (int)cores.Total));
+    }
+
+    public Store Store { get; }
 
     /// <summary>How long a job lives without a call from its client.</summary>
     public TimeSpan Lease { get; init; } = TimeSpan.FromSeconds(30);
 
     public ICollection<Job> Jobs => jobs.Values;
 
-    public Task<WorkerInfo> Describe() => stopped ? throw Stopping() : Task.FromResult(new WorkerInfo((int)cores.Total, memory.Total));
+    public Task<WorkerInfo> Describe() =>
+        stopped ? throw Stopping() : Task.FromResult(new WorkerInfo((int)cores.Total, memory.Total, WorkerInfo.Latest));
 
-    public async Task<bool> Admit(Guid id, Layout layout, Settings settings)
+    public async Task<bool> Admit(Guid id, Layout layout, Settings settings) =>
+        await Offer(id, layout, settings, manifest: null) is not null;
+
+    public async Task<bool[]?> Offer(Guid id, Layout layout, Settings settings, Manifest? manifest)
     {
         if (!jobs.ContainsKey(id))
         {
-            var job = new Job(layout, settings);
+            var job = new Job(layout, settings, manifest ?? Manifest.Plain) { HasOldClient = manifest is null };
             if (stopped || !jobs.TryAdd(id, job))
                 throw Stopping();
-            job.Start(cores, memory, solvers, forget: () => jobs.TryRemove(id, out _));
+            job.Start(cores, memory, Store, solvers, forget: () => jobs.TryRemove(id, out _));
         }
 
-        return await HappensSoon(Renew(id).Admitted);
+        Job known = Renew(id);
+        return await HappensSoon(known.Admitted) ? known.Held : null;
     }
 
     public Task Upload(Guid id, int offset, Chunk numbers)
@@ -49,7 +63,12 @@ internal sealed class Worker(WorkerOptions options) : IDisposable
         if (!await HappensSoon(job.Reply))
             return null;
         job.End();
-        return await job.Reply;
+        Reply reply = await job.Reply;
+
+        // Release 1 would drop the proof, and write a result that cannot be checked.
+        return job.HasOldClient && reply.Result?.AscentY is not null
+            ? Reply.Of(new NotSupportedException("The problem is unbounded, but this client is too old for the proof. Upgrade it."))
+            : reply;
     }
 
     public Task Cancel(Guid id)
@@ -64,6 +83,7 @@ internal sealed class Worker(WorkerOptions options) : IDisposable
         foreach (Job job in jobs.Values)
             job.End();
         solvers.Dispose();
+        Store.Dispose();
     }
 
     private static long Positive(long value, string fault) => value > 0 ? value : throw new ArgumentException(fault);

@@ -13,6 +13,9 @@ internal sealed class WorkerService(Worker worker, Silo silo, ILoggerFactory log
 
     public Task<bool> Admit(Guid job, Layout layout, Settings settings) => worker.Admit(job, layout, settings);
 
+    public Task<bool[]?> Offer(Guid job, Layout layout, Settings settings, Manifest manifest) =>
+        worker.Offer(job, layout, settings, manifest);
+
     public Task Upload(Guid job, int offset, Chunk numbers) => worker.Upload(job, offset, numbers);
 
     public Task<Reply?> Collect(Guid job) => worker.Collect(job);
