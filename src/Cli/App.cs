@@ -64,7 +64,7 @@ internal static class App
 
     private static int Refuse(Terminal terminal, string message)
     {
-        terminal.Say($"minimaxqp: {message}");
+        terminal.Say($"minimaxqp: {Clustering.RedisAddress.HidePasswords(message)}");
         return ExitCode.BadInput;
     }
 }

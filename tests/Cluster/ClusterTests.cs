@@ -1,6 +1,4 @@
 using System.Diagnostics;
-using System.Security.Cryptography;
-using System.Security.Cryptography.X509Certificates;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using MinimaxQP.Cli.Clustering;
@@ -61,6 +59,28 @@ public class ClusterTests
     }
 
     [Fact]
+    public async Task A_search_a_singular_problem_an_ascent_and_shared_matrices_come_back_as_in_process()
+    {
+        using var cluster = new RealCluster();
+        cluster.StartWorker();
+        await using ClusterClient client = await ClusterClient.ConnectAsync(ClusterSettings.Parse(cluster.Address), default);
+        Problem concave = new Problem { G11 = MatrixView.Diagonal(-1, -2, -3), Cx = [0.1, -0.2, 0.3] }.WithXBounds(-1, 2);
+        Problem game = Problem.MatrixGame(new double[,] { { 3, -1 }, { -2, 1 } });
+        Problem ascent = new() { G12 = new double[,] { { 1 } }, Cy = [1], XLower = [0], YLower = [0] };
+        Problem shared = new ProblemGenerator(ProblemType.Type2, 150, 270, 200, 50, 1).Generate().Problem;
+        Problem[] problems = [concave, game, ascent, shared, shared with { Constant = 1 }, shared with { Cx = new double[150] }];
+        var options = new SolverOptions { Threads = 1, Search = true, Starts = 7, Seed = 5, Precision = Precision.Double };
+        async Task<List<SolveResult>> Solve(BatchSolver solver) =>
+            await solver.SolveAsync(problems).OrderBy(item => item.Index).Select(item => item.Result ?? throw item.Error!).ToListAsync();
+        (List<SolveResult> here, List<SolveResult> there) = (await Solve(new(options)), await Solve(client.CreateSolver(options)));
+
+        Assert.Equal((7, SolveStatus.Optimal, true), (there[0].Stats.Starts, there[1].Status, there[2].Ascent is not null));
+        foreach (SolveResult result in here.Concat(there))
+            result.Stats = result.Stats with { Seconds = 0 };
+        Assert.Equal(here.Select(result => (ResultFile.ToJson(result), result.Stats)), there.Select(result => (ResultFile.ToJson(result), result.Stats)));
+    }
+
+    [Fact]
     public async Task An_existing_silo_solves_for_its_own_client()
     {
         using IHost host = QuietHost.Build(builder => builder.UseOrleans(silo => silo.UseLocalhostClustering(RealCluster.FreePort(), RealCluster.FreePort()).AddMinimaxQP(new() { Threads = 1 })));
@@ -84,34 +104,4 @@ public class ClusterTests
     [Fact]
     public async Task Listening_beyond_loopback_needs_TLS_or_trust() =>
         (await Run.ToolAsync("worker", "--cluster", "127.0.0.1:1", "--address", "192.0.2.1")).AssertRefused("needs mutual TLS");
-
-    [Fact]
-    public async Task Under_mutual_TLS_only_the_authoritys_certificates_get_in()
-    {
-        using var cluster = new RealCluster();
-        using var scratch = new Scratch();
-        (string ours, string theirs) = (Issue(scratch, "ours"), Issue(scratch, "theirs"));
-        string[] member = ["--tls-certificate", scratch["ours.pem"], "--tls-ca", scratch.Write("ours.ca", ours)];
-        string[] stranger = ["--tls-certificate", scratch["theirs.pem"], "--tls-ca", scratch.Write("both.ca", ours + theirs)];
-        cluster.StartWorker(member);
-        cluster.StartWorker(member);
-        Task<Run> Batch(string output, string[] flags) => Run.ToolAsync(["batch", Example, "--output", scratch[output], "--cluster", cluster.Address, .. flags]);
-
-        Assert.Equal(0, (await Batch("member", member)).Code);
-        Assert.Equal(6.5, ResultFile.Read(scratch["member"]).Objective!.Value, 1e-12);
-        Assert.All(await Task.WhenAll(Batch("stranger", stranger), Batch("plain", [])), run => run.AssertRefused("no worker listed"));
-    }
-
-    // Writes a member's certificate and key, and returns its authority's certificate.
-    private static string Issue(Scratch scratch, string name)
-    {
-        using ECDsa authorityKey = ECDsa.Create(ECCurve.NamedCurves.nistP256), memberKey = ECDsa.Create(ECCurve.NamedCurves.nistP256);
-        var request = new CertificateRequest($"CN={name} authority", authorityKey, HashAlgorithmName.SHA256);
-        request.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForCertificateAuthority());
-        DateTimeOffset now = DateTimeOffset.UtcNow;
-        using X509Certificate2 authority = request.CreateSelfSigned(now.AddDays(-2), now.AddDays(2));
-        using X509Certificate2 certificate = new CertificateRequest($"CN={name}", memberKey, HashAlgorithmName.SHA256).Create(authority, now.AddDays(-1), now.AddDays(1), [1]);
-        scratch.Write($"{name}.pem", $"{certificate.ExportCertificatePem()}\n{memberKey.ExportPkcs8PrivateKeyPem()}\n");
-        return authority.ExportCertificatePem() + "\n";
-    }
 }

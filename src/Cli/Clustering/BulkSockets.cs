@@ -11,17 +11,17 @@ namespace MinimaxQP.Cli.Clustering;
 /// Orleans' sockets read 4 KiB at a time, which costs a large problem more than its solve. These read and write in large
 /// pieces. The bytes are the same, so either end may use either kind.
 /// </summary>
-internal sealed class BulkSockets : IConnectionFactory, IConnectionListenerFactory
+internal sealed class BulkSockets(Contacts? contacts) : IConnectionFactory, IConnectionListenerFactory
 {
     private const int Piece = 1 << 19;
 
     /// <summary>Takes the place of the transports that Orleans has registered, under whatever keys it used.</summary>
-    public static void Install(IServiceCollection services)
+    public static void Install(IServiceCollection services, Contacts? contacts)
     {
         for (int i = 0; i < services.Count; i++)
         {
             if (services[i] is { IsKeyedService: true } old && (old.ServiceType == typeof(IConnectionFactory) || old.ServiceType == typeof(IConnectionListenerFactory)))
-                services[i] = ServiceDescriptor.KeyedSingleton(old.ServiceType, old.ServiceKey, new BulkSockets());
+                services[i] = ServiceDescriptor.KeyedSingleton(old.ServiceType, old.ServiceKey, new BulkSockets(contacts));
         }
     }
 
@@ -31,10 +31,14 @@ internal sealed class BulkSockets : IConnectionFactory, IConnectionListenerFacto
         try
         {
             await socket.ConnectAsync(endpoint, cancellationToken);
-            return new Connection(socket);
+            var connection = new Connection(socket);
+            contacts?.Opened(endpoint, connection.ConnectionClosed);
+            return connection;
         }
-        catch
+        catch (Exception fault)
         {
+            if (fault is SocketException)
+                contacts?.Failed(endpoint);
             socket.Dispose();
             throw;
         }

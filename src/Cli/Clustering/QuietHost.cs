@@ -6,12 +6,12 @@ namespace MinimaxQP.Cli.Clustering;
 /// <summary>A host that reads no configuration files, logs nothing unless asked, and leaves signals to the tool.</summary>
 internal sealed class QuietHost : IHostLifetime
 {
-    public static IHost Build(Action<HostApplicationBuilder> configure)
+    public static IHost Build(Action<HostApplicationBuilder> configure, Contacts? contacts = null)
     {
         HostApplicationBuilder builder = Host.CreateEmptyApplicationBuilder(null);
         builder.Services.AddSingleton<IHostLifetime, QuietHost>();
         configure(builder);
-        BulkSockets.Install(builder.Services);
+        BulkSockets.Install(builder.Services, contacts);
         return builder.Build();
     }
 

@@ -32,7 +32,7 @@ internal sealed class BatchCommand : Command
         List<string> problems = ProblemSearch.Find(given, outputPath);
         ClusterSettings? settings = cluster.Read(parsed);
         SolverOptions options = flags.Read(parsed, solvesHere: settings is null);
-        await using ClusterClient? client = settings is null ? null : await ClusterClient.ConnectAsync(settings, token);
+        await using ClusterClient? client = settings is null ? null : await ClusterClient.ConnectAsync(settings, token, terminal.Say);
         BatchSolver solver = client?.CreateSolver(options) ?? new BatchSolver(options);
 
         using var log = new BatchLog(outputPath, parsed.GetValue(resume), terminal);

@@ -1,11 +1,13 @@
 using System.CommandLine;
 using System.Net;
 using System.Net.Sockets;
+using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using MinimaxQP.Cli.Clustering;
 using MinimaxQP.Cluster;
 using Orleans.Configuration;
+using StackExchange.Redis;
 
 namespace MinimaxQP.Cli.Commands;
 
@@ -56,34 +58,64 @@ internal sealed class WorkerCommand : Command
             throw new ArgumentException("--address takes one IP address of this machine, by which the others can reach it.");
         if (!IPAddress.IsLoopback(ip) && settings.Tls is null && !parsed.GetValue(trusted))
             throw new ArgumentException($"Listening on {ip} needs mutual TLS (--tls-certificate and --tls-ca), or --trusted-network.");
-        (int forWorkers, int forClients) = FreePorts(ip, parsed.GetValue(port), parsed.GetValue(clientPort));
+        settings.Tls?.CheckCanServe();
+        while (true)
+        {
+            (int, int) ports = FreePorts(ip, parsed.GetValue(port), parsed.GetValue(clientPort));
+            var expulsion = new Expulsion();
+            using IHost host = Build(parsed, settings, ip, ports, expulsion);
+            await ServeAsync(host, settings, expulsion, $"{ip}, ports {ports.Item1} and {ports.Item2}", token);
+            if (token.IsCancellationRequested || !expulsion.Happened.IsCompleted)
+                return ExitCode.Success;
+        }
+    }
 
-        using IHost host = QuietHost.Build(builder => builder.UseOrleans(silo =>
+    private IHost Build(
+        ParseResult parsed, ClusterSettings settings, IPAddress ip, (int Workers, int Clients) ports, Expulsion expulsion) =>
+        QuietHost.Build(builder => builder.UseOrleans(silo =>
         {
             silo.AddMinimaxQP(new() { Threads = parsed.GetValue(threads), MemoryLimit = (long?)(parsed.GetValue(memory) * (1 << 20)) })
-                .ConfigureEndpoints(ip, forWorkers, forClients)
+                .ConfigureEndpoints(ip, ports.Workers, ports.Clients)
                 .Configure<ClusterOptions>(options => options.ClusterId = options.ServiceId = ClusterSettings.ClusterId)
                 .UseRedisClustering(options => options.ConfigurationOptions = settings.Redis)
 
                 // A newcomer must reach every member that is not yet stale, so this is how long a killed one can hold it up.
                 .Configure<ClusterMembershipOptions>(options => (options.IAmAliveTablePublishTimeout, options.TableRefreshTimeout) = (TimeSpan.FromSeconds(3), TimeSpan.FromSeconds(3)));
+            silo.Services.AddSingleton<IFatalErrorHandler>(expulsion);
             if (settings.Tls is { } tls)
                 silo.UseTls(tls.Configure);
             if (parsed.GetValue(verbose))
                 builder.Logging.AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace);
         }));
-        await settings.CheckRedisAsync();
+
+    /// <summary>Returns once the worker has been stopped or expelled.</summary>
+    private async Task ServeAsync(
+        IHost host, ClusterSettings settings, Expulsion expulsion, string place, CancellationToken token)
+    {
+        await using ConnectionMultiplexer redis = await settings.ConnectToRedisAsync(token);
         try
         {
-            await host.StartAsync(token);
+            Task starting = host.StartAsync(token);
+            if (await Task.WhenAny(starting, expulsion.Happened) != starting)
+                throw new IOException($"{await expulsion.Happened}. Check their TLS settings, and any firewall.");
+            await starting;
         }
         catch (Exception fault) when (!token.IsCancellationRequested)
         {
-            throw new IOException($"The worker could not join the cluster at {settings.Address}: {fault.GetBaseException().Message}", fault);
+            string cause = fault.GetBaseException().Message;
+            throw new IOException($"The worker could not join the cluster at {settings.Address}: {cause}", fault);
         }
 
-        terminal.Say($"The worker has joined the cluster at {settings.Address}, and listens on {ip}, ports {forWorkers} and {forClients}.");
-        await host.WaitForShutdownAsync(token);
-        return ExitCode.Success;
+        SiloAddress self = host.Services.GetRequiredService<ILocalSiloDetails>().SiloAddress;
+        var keeper = new MembershipKeeper(redis.GetDatabase(), self, settings.Address, terminal.Say);
+        await keeper.CheckAsync();
+        terminal.Say($"The worker has joined the cluster at {settings.Address}, and listens on {place}.");
+
+        using var life = CancellationTokenSource.CreateLinkedTokenSource(token);
+        Task serving = host.WaitForShutdownAsync(life.Token);
+        if (await Task.WhenAny(serving, keeper.RunAsync(life.Token), expulsion.Happened) == expulsion.Happened)
+            terminal.Say($"The worker was put out of the cluster, and will join again: {await expulsion.Happened}.");
+        await life.CancelAsync();
+        await serving;
     }
 }
