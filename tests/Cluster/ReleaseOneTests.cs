@@ -1,0 +1,56 @@
+using MinimaxQP.Formats;
+using MinimaxQP.Tests.Cli;
+using MinimaxQP.Tests.Kernels;
+
+namespace MinimaxQP.Tests.Cluster;
+
+/// <summary>A cluster that is part of the way through an upgrade.</summary>
+[Collection(nameof(Alone))]
+public class ReleaseOneTests
+{
+    [Fact]
+    public async Task An_old_worker_solves_for_a_new_client_but_is_never_asked_to_search()
+    {
+        string old = OldTool();
+        using var cluster = new RealCluster();
+        using var scratch = new Scratch();
+        cluster.StartWorkerOf(old);
+        PlantedProblem planted = new ProblemGenerator(ProblemType.Type2, 40, 50, 60, 20, 1).Generate();
+        for (int k = 0; k < 4; k++)
+            ProblemFile.Write(planted.Problem, scratch[$"in/{k}.json"]);
+        Task<Run> Batch(string output, params string[] flags) =>
+            Run.ToolAsync(["batch", scratch["in"], "--output", scratch[output], "--cluster", cluster.Address, .. flags]);
+
+        Assert.Equal(0, (await Batch("plain")).Code);
+        Assert.All(Results(scratch["plain"]), result => Assert.True(Solver.Check(planted.Problem, result).Holds));
+        (await Batch("refused", "--search")).AssertRefused("cannot search");
+        cluster.StartWorker();
+        Assert.Equal(0, (await Batch("mixed", "--search", "--starts", "2")).Code);
+        Assert.All(Results(scratch["mixed"]), result => Assert.True(result.Stats.Starts > 0));
+    }
+
+    [Fact]
+    public void A_new_worker_solves_for_an_old_client_and_says_what_that_cannot_show()
+    {
+        string old = OldTool();
+        using var cluster = new RealCluster();
+        using var scratch = new Scratch();
+        cluster.StartWorker();
+        scratch.Write("in/ascent.json", """{"G12": [[1]], "cy": [1], "xLower": [0], "yLower": [0]}""");
+        File.Copy(Needs.Sample("example1.json"), scratch["in/example.json"]);
+        Run run = Run.Process(Run.Dotnet, old, "batch", scratch["in"], "--output", scratch["out"], "--cluster", cluster.Address);
+        Assert.True(run.Code == 1, run.Error);
+        Assert.Equal(["error", "optimal"], BatchCommandTests.Lines(scratch["out"]).Select(line => line.Status).Order());
+        Assert.Contains("this client is too old", File.ReadAllText(scratch["out"]), StringComparison.Ordinal);
+    }
+
+    private static IEnumerable<SolveResult> Results(string path) =>
+        File.ReadLines(path).Select(line => ResultFile.ParseJson(System.Text.Encoding.UTF8.GetBytes(line)));
+
+    private static string OldTool()
+    {
+        string? path = Environment.GetEnvironmentVariable("MINIMAXQP_RELEASE1");
+        Needs.Require(!string.IsNullOrEmpty(path), "MINIMAXQP_RELEASE1 does not name release 1's MinimaxQP.Cli.dll.");
+        return path;
+    }
+}
