@@ -37,19 +37,39 @@ internal static class ClusterTarget
 
     private static void Compare(BatchSolver local, BatchSolver cluster, List<Process> processes)
     {
-        Harness.Heading("Problem", "MB", "In process, per s", "Cluster, per s", "Share", "Added processor time for each, ms", "The client's part of it, ms");
-        (string Name, ProblemGenerator Generator, int Count)[] cases =
-            [("n = 30", new(ProblemType.Type2, 10, 20, 30, 10, 1), 4000), ("Row 1", PaperRow.Numbered(1).Generator(1), 600), ("Row 2", PaperRow.Numbered(2).Generator(1), 60), ("Row 4", PaperRow.Numbered(4).Generator(1), 12)];
-        foreach ((string name, ProblemGenerator generator, int count) in cases)
+        Harness.Heading(
+            "Problem", "Matrices", "MB", "In process, per s", "Cluster, per s", "Share", "Target",
+            "Added processor time for each, ms", "The client's part of it, ms");
+        (string Name, ProblemGenerator Generator, int Count, bool Shares, string Target)[] cases =
+        [
+            ("n = 30", new(ProblemType.Type2, 10, 20, 30, 10, 1), 4000, false, ""),
+            ("Row 1", PaperRow.Numbered(1).Generator(1), 600, false, ""),
+            ("Row 1", PaperRow.Numbered(1).Generator(1), 600, true, ""),
+            ("Row 2", PaperRow.Numbered(2).Generator(1), 80, false, "70%"),
+            ("Row 2", PaperRow.Numbered(2).Generator(1), 160, true, "85%"),
+        ];
+        foreach ((string name, ProblemGenerator generator, int count, bool shares, string target) in cases)
         {
-            PlantedProblem[] problems = [.. Enumerable.Range(1, 4).Select(seed => (generator with { Seed = seed }).Generate())];
+            Problem[] problems = shares ? Sharing(generator.Generate().Problem) : Distinct(generator);
             Solve(cluster, problems, count / 2);
             (double here, double there, double inClient) = (0, 0, 0);
-            double[] seconds = Harness.Race(3, () => here = Cost(() => Solve(local, problems, count), []).Own, () => (inClient, there) = Cost(() => Solve(cluster, problems, count), processes));
-            double megabytes = 8e-6 * Cluster.Wire.Layout.Of(problems[0].Problem).Length;
-            Harness.Line(name, $"{megabytes:G3}", $"{count / seconds[0]:0.#}", $"{count / seconds[1]:0.#}", $"{seconds[0] / seconds[1]:P0}", $"{1e3 * (inClient + there - here) / count:G3}", $"{1e3 * inClient / count:G3}");
+            double[] seconds = Harness.Race(
+                3,
+                () => here = Cost(() => Solve(local, problems, count), []).Own,
+                () => (inClient, there) = Cost(() => Solve(cluster, problems, count), processes));
+            double megabytes = 8e-6 * Cluster.Wire.Layout.Of(problems[0]).Length;
+            Harness.Line(
+                name, shares ? "Shared" : "Distinct", $"{megabytes:G3}", $"{count / seconds[0]:0.#}", $"{count / seconds[1]:0.#}",
+                $"{seconds[0] / seconds[1]:P0}", target, $"{1e3 * (inClient + there - here) / count:G3}", $"{1e3 * inClient / count:G3}");
         }
     }
+
+    // A client remembers the matrices of about 13 problems, so each of these is new to it every time round.
+    private static Problem[] Distinct(ProblemGenerator generator) =>
+        [.. Enumerable.Range(1, 20).Select(seed => (generator with { Seed = seed }).Generate().Problem)];
+
+    private static Problem[] Sharing(Problem problem) =>
+        [.. Enumerable.Range(0, 20).Select(k => problem with { Cy = [.. problem.Cy!.Select(c => c * (1 + 1e-4 * k))] })];
 
     private static (double Own, double Others) Cost(Action work, List<Process> others)
     {
@@ -60,12 +80,13 @@ internal static class ClusterTarget
         return (ownAfter - own, theirsAfter - theirs);
     }
 
-    private static void Solve(BatchSolver solver, PlantedProblem[] problems, int count)
+    private static void Solve(BatchSolver solver, Problem[] problems, int count)
     {
-        foreach (BatchItem<PlantedProblem> item in solver.SolveAsync(Enumerable.Range(0, count).Select(i => problems[i % problems.Length]), planted => planted.Problem).ToBlockingEnumerable())
+        IEnumerable<Problem> batch = Enumerable.Range(0, count).Select(i => problems[i % problems.Length]);
+        foreach (BatchItem<Problem> item in solver.SolveAsync(batch).ToBlockingEnumerable())
         {
-            if (item.Result?.Status != SolveStatus.Optimal || !(Harness.Distance(item.Result.Y, item.Input.Solution.Y) < 1e-8))
-                throw new InvalidOperationException("The planted point was missed.", item.Error);
+            if (item.Result?.Status != SolveStatus.Optimal)
+                throw new InvalidOperationException("A problem was not solved.", item.Error);
         }
     }
 
