@@ -16,6 +16,7 @@ public class ReleaseOneTests
         using var scratch = new Scratch();
         cluster.StartWorkerOf(old);
         PlantedProblem planted = new ProblemGenerator(ProblemType.Type2, 40, 50, 60, 20, 1).Generate();
+        Directory.CreateDirectory(scratch["in"]);
         for (int k = 0; k < 4; k++)
             ProblemFile.Write(planted.Problem, scratch[$"in/{k}.json"]);
         Task<Run> Batch(string output, params string[] flags) =>
