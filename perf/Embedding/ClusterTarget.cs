@@ -39,7 +39,7 @@ internal static class ClusterTarget
     {
         Harness.Heading(
             "Problem", "Matrices", "MB", "In process, per s", "Cluster, per s", "Share", "Target",
-            "Added processor time for each, ms", "The client's part of it, ms");
+            "Processor time for each in process, ms", "Added by the cluster, ms", "The client's part of it, ms");
         (string Name, ProblemGenerator Generator, int Count, bool Shares, string Target)[] cases =
         [
             ("n = 30", new(ProblemType.Type2, 10, 20, 30, 10, 1), 4000, false, ""),
@@ -60,7 +60,8 @@ internal static class ClusterTarget
             double megabytes = 8e-6 * Cluster.Wire.Layout.Of(problems[0]).Length;
             Harness.Line(
                 name, shares ? "Shared" : "Distinct", $"{megabytes:G3}", $"{count / seconds[0]:0.#}", $"{count / seconds[1]:0.#}",
-                $"{seconds[0] / seconds[1]:P0}", target, $"{1e3 * (inClient + there - here) / count:G3}", $"{1e3 * inClient / count:G3}");
+                $"{seconds[0] / seconds[1]:P0}", target, $"{1e3 * here / count:G3}",
+                $"{1e3 * (inClient + there - here) / count:G3}", $"{1e3 * inClient / count:G3}");
         }
     }
 
