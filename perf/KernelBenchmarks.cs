@@ -30,7 +30,8 @@ public abstract class KernelBenchmarks : IDisposable
     [GlobalSetup]
     public void Setup()
     {
-        Library = BlasLocator.OpenBlas.Library as OpenBlasLibrary ?? throw new NotSupportedException($"OpenBLAS is needed: {BlasLocator.OpenBlas.Reason}.");
+        Library = BlasLocator.OpenBlas.Library as OpenBlasLibrary
+            ?? throw new NotSupportedException($"OpenBLAS is needed: {BlasLocator.OpenBlas.Reason}.");
         Library.Threads = Threads;
         Dense = new Dense(ManagedKernels.Widest, Threads);
         (A, B, C) = (Machine.Filled(arena, Order, Order), Machine.Filled(arena, Order, Order), Machine.Filled(arena, Order, Order));

@@ -13,9 +13,11 @@ Option<SolveMethod?> method = new("--method") { Description = "Only this method.
 Option<string?> daqp = new("--daqp") { Description = "The path of DAQP 0.9's shared library.", Recursive = true };
 Option<string> quadprog = new("--quadprog") { Description = "The path of R quadprog's shared library.", DefaultValueFactory = _ => Quadprog.DebianPath, Recursive = true };
 Option<string> data = new("--data") { Description = "The folder that holds mpc/, maros-meszaros/ and market/.", DefaultValueFactory = _ => "../shared/data", Recursive = true };
-Option<string> output = new("--output") { Description = "The folder for images.", DefaultValueFactory = _ => "artifacts", Recursive = true };
+Option<string> output =
+    new("--output") { Description = "The folder for images.", DefaultValueFactory = _ => "artifacts", Recursive = true };
 Option<string?> release = new("--release") { Description = "The folder of an earlier build of the tool.", Recursive = true };
-Option<string?> only = new("--only") { Description = "Only the work or the problems of these names, between semicolons.", Recursive = true };
+Option<string?> only =
+    new("--only") { Description = "Only the work or the problems of these names, between semicolons.", Recursive = true };
 Option<string?> piqp = new("--piqp") { Description = "The path of PIQP 0.6's C library.", Recursive = true };
 Option<string> python = new("--python") { Description = "A Python that has SciPy, for HiGHS.", DefaultValueFactory = _ => "python3", Recursive = true };
 var root = new RootCommand("MinimaxQP's benchmarks. Run one at a time, on an idle machine.") { rows, seeds, backend, method, daqp, quadprog, data, output, release, only, piqp, python };
@@ -57,6 +59,8 @@ void Add(string name, string description, Func<ParseResult, bool> run)
     root.Add(command);
 }
 
-PaperRow[] Rows(ParseResult parsed, string usual) => [.. (parsed.GetValue(rows) ?? usual).Split(',').Select(PaperRow.Numbered)];
+PaperRow[] Rows(ParseResult parsed, string usual) =>
+    [.. (parsed.GetValue(rows) ?? usual).Split(',').Select(PaperRow.Numbered)];
 
-IPeer[] Peers(ParseResult parsed) => [.. new IPeer?[] { Daqp.Load(parsed.GetValue(daqp)), Quadprog.Load(parsed.GetValue(quadprog)) }.OfType<IPeer>()];
+IPeer[] Peers(ParseResult parsed) =>
+    [.. new IPeer?[] { Daqp.Load(parsed.GetValue(daqp)), Quadprog.Load(parsed.GetValue(quadprog)) }.OfType<IPeer>()];

@@ -46,8 +46,10 @@ public partial class ArchitectureTests
             : null;
         ILookup<string?, string> uses = Engine.Types
             .SelectMany(type => type.Dependencies.Select(dependency => (From: FileOf(type), To: FileOf(dependency.Target))))
-            .Where(edge => edge.From is not null && edge.To is not null).Distinct().ToLookup(edge => edge.From, edge => edge.To!);
-        Dictionary<string, HashSet<string>> reach = fileOf.Values.Distinct().ToDictionary(file => file, file => Reach(file, uses, []));
+            .Where(edge => edge.From is not null && edge.To is not null).Distinct()
+                .ToLookup(edge => edge.From, edge => edge.To!);
+        Dictionary<string, HashSet<string>> reach =
+            fileOf.Values.Distinct().ToDictionary(file => file, file => Reach(file, uses, []));
 
         Assert.Contains(Path.Combine("Memory", "Slice.cs"), reach["Solver.cs"]);
         Assert.Empty(reach.Select(file => file.Value.Where(other => reach[other].Contains(file.Key)).Order().ToArray())

@@ -74,7 +74,8 @@ internal static class AotTarget
     {
         public (double Seconds, string Description) Solve(PaperRow row)
         {
-            string[] lines = Scratch.Run(Program, $"{row.Nx}", $"{row.Ny}", $"{row.M}", $"{row.Active}").Split(Environment.NewLine);
+            string[] lines =
+                Scratch.Run(Program, $"{row.Nx}", $"{row.Ny}", $"{row.M}", $"{row.Active}").Split(Environment.NewLine);
             return (double.Parse(lines[0], CultureInfo.InvariantCulture), lines[1]);
         }
     }

@@ -6,7 +6,8 @@ namespace MinimaxQP.Perf.Embedding;
 /// <summary>A batch of 400 problems of row 1's size.</summary>
 public class BatchBenchmarks
 {
-    private readonly Problem[] problems = [.. Enumerable.Range(0, 20).Select(seed => PaperRow.Numbered(1).Generator(seed).Generate().Problem)];
+    private readonly Problem[] problems =
+        [.. Enumerable.Range(0, 20).Select(seed => PaperRow.Numbered(1).Generator(seed).Generate().Problem)];
 
     [Benchmark(Baseline = true)]
     public Task TwoCores() => SolveAsync(2);

@@ -6,7 +6,9 @@ using MinimaxQP.Perf.Paper;
 
 namespace MinimaxQP.Perf.Embedding;
 
-/// <summary>Redis, two workers and the client all share this machine, so whatever the cluster costs comes off the solves.</summary>
+/// <summary>
+/// Redis, two workers and the client all share this machine, so whatever the cluster costs comes off the solves.
+/// </summary>
 internal static class ClusterTarget
 {
     public static async Task<bool> RunAsync(Backend backend)
@@ -22,7 +24,8 @@ internal static class ClusterTarget
                 await WaitForAsync(processes[^1].StandardError, "has joined");
             }
 
-            await using ClusterClient client = await ClusterClient.ConnectAsync(ClusterSettings.Parse($"127.0.0.1:{port}"), default);
+            await using ClusterClient client =
+                await ClusterClient.ConnectAsync(ClusterSettings.Parse($"127.0.0.1:{port}"), default);
             var options = new SolverOptions { Backend = backend, Threads = 2 };
 
             // Blocking a thread of the pool here would take a core from the batch in this process.
@@ -74,7 +77,8 @@ internal static class ClusterTarget
 
     private static (double Own, double Others) Cost(Action work, List<Process> others)
     {
-        (double, double) Used() => (Environment.CpuUsage.TotalTime.TotalSeconds, others.Sum(process => process.TotalProcessorTime.TotalSeconds));
+        (double, double) Used() =>
+            (Environment.CpuUsage.TotalTime.TotalSeconds, others.Sum(process => process.TotalProcessorTime.TotalSeconds));
         (double own, double theirs) = Used();
         work();
         (double ownAfter, double theirsAfter) = Used();

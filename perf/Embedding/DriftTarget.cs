@@ -10,13 +10,15 @@ internal static class DriftTarget
         Harness.Heading("Work", "Kept, s", "From scratch, s", "Speed-up", "Bytes allocated, kept");
         Loop("Control loop, 50 variables and 100 rows", Controller);
         Problem row2 = Paper.PaperRow.Numbered(2).Generator(1).Generate().Problem;
-        Problem[] batch = [.. Enumerable.Range(0, 16).Select(k => row2 with { Cx = [.. row2.Cx!.Select(c => c * (1 + 0.001 * k))] })];
+        Problem[] batch =
+            [.. Enumerable.Range(0, 16).Select(k => row2 with { Cx = [.. row2.Cx!.Select(c => c * (1 + 0.001 * k))] })];
         var alone = new SolverOptions { Threads = 1 };
         double[] seconds = Harness.Race(
             5,
             () => _ = new BatchSolver(alone).SolveAsync(batch).ToBlockingEnumerable().Count(),
             () => Array.ForEach(batch, problem => Solver.Solve(problem, alone)));
-        Harness.Line("Batch of row 2, one thread", $"{seconds[0]:G3}", $"{seconds[1]:G3}", $"{seconds[1] / seconds[0]:F2}", "");
+        Harness.Line(
+            "Batch of row 2, one thread", $"{seconds[0]:G3}", $"{seconds[1]:G3}", $"{seconds[1] / seconds[0]:F2}", "");
         return true;
     }
 

@@ -8,7 +8,9 @@ public enum Change
     /// <summary>c and h both grow, or both shrink, by 1%, which keeps the active set.</summary>
     Uniform,
 
-    /// <summary>Every entry moves by its own random amount of up to 1%, which is as large as the inactive rows' slack.</summary>
+    /// <summary>
+    /// Every entry moves by its own random amount of up to 1%, which is as large as the inactive rows' slack.
+    /// </summary>
     EachEntry,
 }
 
@@ -56,5 +58,7 @@ public class ResolveBenchmarks : IDisposable
         GC.SuppressFinalize(this);
     }
 
-    private static SolveResult Checked(SolveResult result) => result.Status == SolveStatus.Optimal ? result : throw new InvalidOperationException(result.Message);
+    private static SolveResult Checked(SolveResult result) => result.Status == SolveStatus.Optimal
+        ? result
+        : throw new InvalidOperationException(result.Message);
 }

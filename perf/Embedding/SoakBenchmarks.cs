@@ -29,7 +29,8 @@ public class SoakBenchmarks
         Console.WriteLine($"// After {total += Solves} solves, none wrong: heap {GC.GetTotalMemory(forceFullCollection: true) >> 10} KiB, resident {Environment.WorkingSet >> 20} MiB");
 
     // A NaN in a matrix is found only after memory has been taken and the inputs pinned.
-    private static MatrixView Spoilt(MatrixView matrix) => new(Enumerable.Repeat(double.NaN, matrix.Rows * matrix.Columns).ToArray(), matrix.Rows, matrix.Columns);
+    private static MatrixView Spoilt(MatrixView matrix) =>
+        new(Enumerable.Repeat(double.NaN, matrix.Rows * matrix.Columns).ToArray(), matrix.Rows, matrix.Columns);
 
     private static void SolveOne(PlantedProblem planted, int kind)
     {
@@ -37,7 +38,8 @@ public class SoakBenchmarks
         try
         {
             Problem problem = kind == 0 ? planted.Problem with { A = Spoilt(planted.Problem.A) } : planted.Problem;
-            SolveResult result = Solver.Solve(problem, source is null ? null : new() { OnStep = _ => source.Cancel() }, source?.Token ?? default);
+            SolveResult result = Solver.Solve(
+                problem, source is null ? null : new() { OnStep = _ => source.Cancel() }, source?.Token ?? default);
             if (kind < 2 || result.Status != SolveStatus.Optimal || !(Harness.Distance(result.Y, planted.Solution.Y) < 1e-9))
                 throw new InvalidOperationException("A wrong answer.");
         }

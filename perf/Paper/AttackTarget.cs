@@ -13,7 +13,8 @@ internal static class AttackTarget
             lines = tool.StandardOutput.ReadToEnd().Split('\n').Count(line => line.Contains("rho", StringComparison.Ordinal));
             tool.WaitForExit();
         })[0];
-        Console.WriteLine($"{lines} levels of b with all four attacks took {seconds:F2} s, from the start of the process to its end.");
+        Console.WriteLine(
+            $"{lines} levels of b with all four attacks took {seconds:F2} s, from the start of the process to its end.");
         return lines == 25;
     }
 }

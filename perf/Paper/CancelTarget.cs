@@ -15,7 +15,8 @@ internal static class CancelTarget
                 var options = new SolverOptions { Backend = backend, Progress = phase };
 
                 // On a pool thread, as in a service, where the token's timer needs the pool too.
-                double seconds = Harness.Seconds(() => Task.Run(() => SolveUntilCancelled(problem, options, source.Token)).Wait());
+                double seconds =
+                    Harness.Seconds(() => Task.Run(() => SolveUntilCancelled(problem, options, source.Token)).Wait());
                 if (source.IsCancellationRequested)
                     Harness.Line($"{row.Number}", $"{delay}", $"{phase.Phase}", $"{seconds - delay:F3}");
             }

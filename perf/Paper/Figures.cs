@@ -24,7 +24,8 @@ internal static class Figures
         for (int run = 0; run < 2; run++)
         {
             changes.Clear();
-            Harness.SolvePlanted(planted, options with { OnChange = (added, _) => changes.Add((added, Stopwatch.GetTimestamp())) });
+            Harness.SolvePlanted(
+                planted, options with { OnChange = (added, _) => changes.Add((added, Stopwatch.GetTimestamp())) });
         }
 
         // A change is announced just before the factors are updated, so each interval holds one update and the next search.
@@ -64,14 +65,16 @@ internal static class Figures
     private static Plot[] Trends(SolverOptions options, int seeds)
     {
         const string Axis = "Scale i: nx = i, ny = 2i, m = 3i, i active";
-        Plot drops = Titled("(a) Drops, in problems that end optimal", Axis, "Mean drops"), times = Titled("(b) Time, in problems that end optimal", Axis, "Mean seconds");
+        Plot drops = Titled("(a) Drops, in problems that end optimal", Axis, "Mean drops"), times =
+            Titled("(b) Time, in problems that end optimal", Axis, "Mean seconds");
         Plot shares = Titled("(c) Problems that end unbounded", Axis, $"Per cent of {seeds}");
         Harness.Heading("Type", "Scale", "Unbounded", "Optimal", "Mean drops", "Mean seconds");
         foreach (ProblemType type in Enum.GetValues<ProblemType>())
         {
             var runs = Scales.Select(i => (Scale: i, Results: Enumerable.Range(1, seeds).Select(seed => Solver.Solve(new ProblemGenerator(type, i, 2 * i, 3 * i, i, seed).Generate().Problem, options)).ToLookup(result => result.Status))).ToList();
             var solved = runs.Where(run => run.Results.Contains(SolveStatus.Optimal)).ToList();
-            double Mean(ILookup<SolveStatus, SolveResult> results, Func<SolveStats, double> figure) => results[SolveStatus.Optimal].Select(result => figure(result.Stats)).DefaultIfEmpty(double.NaN).Average();
+            double Mean(ILookup<SolveStatus, SolveResult> results, Func<SolveStats, double> figure) =>
+                results[SolveStatus.Optimal].Select(result => figure(result.Stats)).DefaultIfEmpty(double.NaN).Average();
             string name = $"Type {(int)type}";
             drops.Add.Scatter(solved.Select(run => new Coordinates(run.Scale, Mean(run.Results, stats => stats.Drops))).ToArray()).LegendText = name;
             times.Add.Scatter(solved.Select(run => new Coordinates(run.Scale, Mean(run.Results, stats => stats.Seconds))).ToArray()).LegendText = name;

@@ -1,6 +1,8 @@
 namespace MinimaxQP.Perf.Paper;
 
-/// <summary>Whether auto ever loses to stepwise: around the size at which it turns to blocks, and on lopsided shapes.</summary>
+/// <summary>
+/// Whether auto ever loses to stepwise: around the size at which it turns to blocks, and on lopsided shapes.
+/// </summary>
 internal static class MethodTarget
 {
     private static readonly (int Nx, int Ny, int Rows, int Active)[] Shapes =

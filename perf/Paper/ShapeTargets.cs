@@ -40,7 +40,9 @@ internal static class ShapeTargets
         Precision Solve(Precision precision)
         {
             SolveResult result = Solver.Solve(problem, new() { Backend = backend, Precision = precision });
-            return result.Status == SolveStatus.Optimal ? result.Stats.Precision : throw new InvalidOperationException(result.Message);
+            return result.Status == SolveStatus.Optimal
+                ? result.Stats.Precision
+                : throw new InvalidOperationException(result.Message);
         }
     }
 

@@ -39,7 +39,8 @@ internal static class Table1
         var operations = new OperationCount();
         double activeSum = 0;
         SolveResult result = null!;
-        void SolveCounting() => result = Harness.SolvePlanted(planted, options with { Operations = operations, OnChange = (_, active) => activeSum += active });
+        void SolveCounting() => result = Harness.SolvePlanted(
+            planted, options with { Operations = operations, OnChange = (_, active) => activeSum += active });
 
         // A short solve is timed again without the tally, which beside a long one takes no measurable time.
         long memory = 0;

@@ -21,7 +21,8 @@ internal sealed unsafe class Daqp(nint entry) : IPeer
     {
         // Bounds come first, and only if there are any.
         int bounds = qp.XLower.Concat(qp.XUpper).Any(double.IsFinite) ? qp.N : 0;
-        double[] lower = [.. qp.XLower[..bounds].Concat(qp.Lower).Select(side => Math.Max(side, -1e30))], upper = [.. qp.XUpper[..bounds].Concat(qp.Upper).Select(side => Math.Min(side, 1e30))];
+        double[] lower = [.. qp.XLower[..bounds].Concat(qp.Lower).Select(side => Math.Max(side, -1e30))], upper =
+            [.. qp.XUpper[..bounds].Concat(qp.Upper).Select(side => Math.Min(side, 1e30))];
         int[] kinds = [.. lower.Zip(upper, (low, high) => low == high ? Equality : 0)];
         double[] solution = new double[qp.N], multipliers = new double[upper.Length];
         return () =>
@@ -29,7 +30,8 @@ internal sealed unsafe class Daqp(nint entry) : IPeer
             fixed (double* h = qp.H, c = qp.C, a = qp.A, low = lower, high = upper, x = solution, lambda = multipliers)
             fixed (int* sense = kinds)
             {
-                var input = new Input(qp.N, upper.Length, bounds, (nint)h, (nint)c, (nint)a, (nint)high, (nint)low, (nint)sense, 0, 0, 0);
+                var input = new Input(
+                    qp.N, upper.Length, bounds, (nint)h, (nint)c, (nint)a, (nint)high, (nint)low, (nint)sense, 0, 0, 0);
                 var output = new Output((nint)x, (nint)lambda, 0, 0, 0, 0, 0, 0, 0);
                 ((delegate* unmanaged<Output*, Input*, void*, void>)entry)(&output, &input, null);
                 return output.ExitFlag > 0 ? solution : null;

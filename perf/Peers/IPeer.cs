@@ -5,12 +5,15 @@ internal interface IPeer
 {
     string Name { get; }
 
-    /// <summary>Lays the problem out for the peer. The function solves it from scratch, giving x, or null on failure.</summary>
+    /// <summary>
+    /// Lays the problem out for the peer. The function solves it from scratch, giving x, or null on failure.
+    /// </summary>
     Func<double[]?> Prepare(ConvexQp qp);
 }
 
 /// <summary>Minimise ½xᵀHx + cᵀx subject to bounds and to lower ≤ Ax ≤ upper, with row-major matrices.</summary>
-internal sealed record ConvexQp(double[] H, double[] C, double[] A, double[] Lower, double[] Upper, double[] XLower, double[] XUpper)
+internal sealed record ConvexQp(
+    double[] H, double[] C, double[] A, double[] Lower, double[] Upper, double[] XLower, double[] XUpper)
 {
     public int N => C.Length;
 
@@ -24,7 +27,8 @@ internal sealed record ConvexQp(double[] H, double[] C, double[] A, double[] Low
 
     public static double[] None(int length, int sign) => [.. Enumerable.Repeat(sign * double.PositiveInfinity, length)];
 
-    public double Objective(double[] x) => x.Select((value, i) => value * (C[i] + x.Select((other, j) => H[i * N + j] * other).Sum() / 2)).Sum();
+    public double Objective(double[] x) =>
+        x.Select((value, i) => value * (C[i] + x.Select((other, j) => H[i * N + j] * other).Sum() / 2)).Sum();
 
     public static double[] Flatten(MatrixView matrix)
     {

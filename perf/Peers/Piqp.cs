@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace MinimaxQP.Perf.Peers;
 
-/// <summary>PIQP 0.6's dense or sparse solver through its C interface, with its default settings: setup, then solve.</summary>
+/// <summary>
+/// PIQP 0.6's dense or sparse solver through its C interface, with its default settings: setup, then solve.
+/// </summary>
 internal sealed unsafe class Piqp(nint library, bool sparse) : IPeer
 {
     private const int Solved = 1, SettingsBytes = 1024;
@@ -19,7 +21,8 @@ internal sealed unsafe class Piqp(nint library, bool sparse) : IPeer
 
     public Func<double[]?> Prepare(ConvexQp qp)
     {
-        int[] rows = [.. Enumerable.Range(0, qp.M)], equal = [.. rows.Where(i => qp.Lower[i] == qp.Upper[i])], other = [.. rows.Except(equal)];
+        int[] rows = [.. Enumerable.Range(0, qp.M)], equal = [.. rows.Where(i => qp.Lower[i] == qp.Upper[i])], other =
+            [.. rows.Except(equal)];
         List<object> pinned = [];
         nint Pin<T>(IEnumerable<T> values)
             where T : unmanaged
@@ -47,7 +50,8 @@ internal sealed unsafe class Piqp(nint library, bool sparse) : IPeer
             qp.N, equal.Length, other.Length, Matrix(qp.H, [.. Enumerable.Range(0, qp.N)], upperOnly: true), Pin(qp.C),
             Matrix(qp.A, equal), Pin(equal.Select(i => qp.Upper[i])), Matrix(qp.A, other),
             Pin(Finite(other.Select(i => qp.Lower[i]))), Pin(Finite(other.Select(i => qp.Upper[i]))), Pin(Finite(qp.XLower)), Pin(Finite(qp.XUpper)))]);
-        nint settings = Pin(new byte[SettingsBytes]), setup = Export($"piqp_setup_{Kind}"), solve = Export("piqp_solve"), cleanup = Export("piqp_cleanup");
+        nint settings = Pin(new byte[SettingsBytes]), setup = Export($"piqp_setup_{Kind}"), solve =
+            Export("piqp_solve"), cleanup = Export("piqp_cleanup");
         ((delegate* unmanaged<nint, void>)Export($"piqp_set_default_settings_{Kind}"))(settings);
         return () =>
         {

@@ -70,7 +70,8 @@ internal static class ReducedComparison
     // The order counts from 1.
     private static unsafe (int Rank, int[] Order) PivotedCholesky(Matrix q)
     {
-        string path = BlasLocator.OpenBlas.Library?.Path ?? throw new NotSupportedException($"OpenBLAS is needed: {BlasLocator.OpenBlas.Reason}.");
+        string path = BlasLocator.OpenBlas.Library?.Path
+            ?? throw new NotSupportedException($"OpenBLAS is needed: {BlasLocator.OpenBlas.Reason}.");
         var dpstrf = (delegate* unmanaged<byte*, int*, double*, int*, int*, int*, double*, double*, int*, nint, void>)NativeLibrary.GetExport(NativeLibrary.Load(path), "dpstrf_");
         byte upper = (byte)'U';
         int n = q.Rows, stride = (int)q.Stride, rank, info;

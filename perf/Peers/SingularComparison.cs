@@ -37,18 +37,21 @@ internal static class SingularComparison
     {
         var payoff = new double[Order * Order];
         new Generators.SeededRandom(1).Fill(payoff, -1, 1);
-        Problem game = Problem.MatrixGame(new(payoff, Order, Order)), poker = ProblemFile.Read(Path.Combine(data, "applications", "poker-leduc.npz"));
+        Problem game = Problem.MatrixGame(new(payoff, Order, Order)), poker =
+            ProblemFile.Read(Path.Combine(data, "applications", "poker-leduc.npz"));
         SolveResult played = Solver.Solve(game), dealt = Solver.Solve(poker);
         double[] seconds = Harness.Race(9, () => Solver.Solve(game), () => Solver.Solve(poker));
         IEnumerable<int> all = Enumerable.Range(0, Order);
-        double gap = all.Max(j => all.Sum(i => played.X[i] * payoff[i * Order + j])) - all.Min(i => all.Sum(j => played.Y[j] * payoff[i * Order + j]));
+        double gap = all.Max(j => all.Sum(i => played.X[i] * payoff[i * Order + j])) - all.Min(
+            i => all.Sum(j => played.Y[j] * payoff[i * Order + j]));
 
         Harness.Heading("Solver", "Problem", "Seconds", "Ours / it");
         Harness.Line("MinimaxQP", "Leduc poker", $"{seconds[1]:G3}", "");
         Harness.Line("MinimaxQP", $"The game, to a gap of {gap:0.0e+0}", $"{seconds[0]:G3}", "");
         foreach (string[] line in RunHighs(python, payoff))
         {
-            double time = double.Parse(line[1], CultureInfo.InvariantCulture), value = double.Parse(line[2], CultureInfo.InvariantCulture);
+            double time = double.Parse(line[1], CultureInfo.InvariantCulture), value =
+                double.Parse(line[2], CultureInfo.InvariantCulture);
             Harness.Line(line[0], $"The game, to within {Math.Abs(value - played.Objective!.Value):0.0e+0} of our value", $"{time:G3}", $"{seconds[0] / time:F3}");
         }
 

@@ -6,7 +6,9 @@ using BenchmarkDotNet.Toolchains.InProcess.Emit;
 
 namespace MinimaxQP.Perf.Support;
 
-/// <summary>Timing and printing. A benchmark returns false if an answer was wrong; a missed target is only a figure.</summary>
+/// <summary>
+/// Timing and printing. A benchmark returns false if an answer was wrong; a missed target is only a figure.
+/// </summary>
 internal static class Harness
 {
     /// <summary>For the BenchmarkDotNet classes, which run in this process.</summary>
@@ -15,8 +17,10 @@ internal static class Harness
     public static bool Run<TBenchmarks>(Backend backend = Backend.Auto, int milliseconds = 200)
     {
         Options = new() { Backend = backend };
-        Job job = Job.Default.WithToolchain(InProcessEmitToolchain.Instance).WithWarmupCount(2).WithIterationCount(8).WithIterationTime(Perfolizer.Horology.TimeInterval.FromMilliseconds(milliseconds));
-        var summary = BenchmarkRunner.Run<TBenchmarks>(DefaultConfig.Instance.AddJob(job).WithArtifactsPath("artifacts/benchmarks"));
+        Job job = Job.Default.WithToolchain(InProcessEmitToolchain.Instance).WithWarmupCount(2).WithIterationCount(8)
+            .WithIterationTime(Perfolizer.Horology.TimeInterval.FromMilliseconds(milliseconds));
+        var summary = BenchmarkRunner.Run<TBenchmarks>(
+            DefaultConfig.Instance.AddJob(job).WithArtifactsPath("artifacts/benchmarks"));
         return summary.Reports.Length > 0 && summary.Reports.All(report => report.Success);
     }
 
@@ -39,7 +43,8 @@ internal static class Harness
 
     public static double GeometricMean(IEnumerable<double> values) => Math.Exp(values.Average(Math.Log));
 
-    public static double Distance(IEnumerable<double> a, IEnumerable<double> b) => Math.Sqrt(a.Zip(b, (x, y) => (x - y) * (x - y)).Sum());
+    public static double Distance(IEnumerable<double> a, IEnumerable<double> b) =>
+        Math.Sqrt(a.Zip(b, (x, y) => (x - y) * (x - y)).Sum());
 
     /// <summary>Solves, and throws unless the planted point was found.</summary>
     public static SolveResult SolvePlanted(PlantedProblem planted, SolverOptions options)
@@ -50,7 +55,8 @@ internal static class Harness
             : throw new InvalidOperationException($"The planted point was missed: {result.Message}");
     }
 
-    public static void Heading(params string[] columns) => Console.WriteLine($"\n| {string.Join(" | ", columns)} |\n|{string.Concat(columns.Select(_ => "---|"))}");
+    public static void Heading(params string[] columns) =>
+        Console.WriteLine($"\n| {string.Join(" | ", columns)} |\n|{string.Concat(columns.Select(_ => "---|"))}");
 
     public static void Line(params string[] cells) => Console.WriteLine($"| {string.Join(" | ", cells)} |");
 }

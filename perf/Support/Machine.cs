@@ -6,7 +6,8 @@ namespace MinimaxQP.Perf.Support;
 
 internal static class Machine
 {
-    public static Backend[] Backends => [.. BackendInfo.Discover().Where(info => info.IsAvailable).Select(info => info.Backend)];
+    public static Backend[] Backends =>
+        [.. BackendInfo.Discover().Where(info => info.IsAvailable).Select(info => info.Backend)];
 
     public static void Describe()
     {
@@ -15,7 +16,9 @@ internal static class Machine
             Console.WriteLine($"{info.Backend}: {info.Description}");
     }
 
-    /// <summary>The best flop rate of any back end's product on all processors, threaded by us or by the library itself.</summary>
+    /// <summary>
+    /// The best flop rate of any back end's product on all processors, threaded by us or by the library itself.
+    /// </summary>
     public static double BestProductRate()
     {
         const int Order = 2880;
@@ -55,7 +58,8 @@ internal static class Machine
         byte plain = (byte)'N';
         long order = a.Rows, stride = a.Stride;
         double one = 1;
-        library.Doubles.Gemm(&plain, &plain, &order, &order, &order, &one, b.Data, &stride, a.Data, &stride, &one, c.Data, &stride, 1, 1);
+        library.Doubles.Gemm(
+            &plain, &plain, &order, &order, &order, &one, b.Data, &stride, a.Data, &stride, &one, c.Data, &stride, 1, 1);
     }
 
     /// <summary>How far the process's resident memory rose during some work, sampled twenty times a second.</summary>

@@ -31,7 +31,8 @@ internal static class Workload
     private static Action Warm(Problem original, Func<int, Random, double> change)
     {
         var random = new Random(1);
-        double[] Changed(double[]? values, int sign) => [.. values!.Select(value => value * (1 + 0.01 * change(sign, random)))];
+        double[] Changed(double[]? values, int sign) =>
+            [.. values!.Select(value => value * (1 + 0.01 * change(sign, random)))];
         Problem Moved(int sign) => original with { Cx = Changed(original.Cx, sign), Cy = Changed(original.Cy, sign), H = Changed(original.H, sign) };
         Problem[] problems = [Moved(1), original, Moved(-1), original];
         var solver = new ReusableSolver(original, Managed);

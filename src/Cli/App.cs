@@ -24,11 +24,13 @@ internal static class App
         // Building the other commands takes longer than a small solve.
         if (args is not ["solve", ..])
             AddOtherCommands(root, terminal);
-        ParseResult parsed = root.Parse(args is [] ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        ParseResult parsed =
+            root.Parse(args is [] ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
 
         // The parser would take a misspelt option for a path.
         string? stranger = parsed.Tokens.Where(word => word.Type == TokenType.Argument).Select(word => word.Value)
-            .FirstOrDefault(word => word.StartsWith("--", StringComparison.Ordinal) && !Path.Exists(word)) ?? (parsed.UnmatchedTokens is [var first, ..] ? first : null);
+            .FirstOrDefault(word => word.StartsWith("--", StringComparison.Ordinal) && !Path.Exists(word))
+                ?? (parsed.UnmatchedTokens is [var first, ..] ? first : null);
         if (stranger is not null || parsed.Errors.Count > 0)
             return Refuse(terminal, $"{(stranger is null ? parsed.Errors[0].Message : $"'{stranger}' is not a command, option or argument here.")} See --help.");
 
@@ -44,7 +46,9 @@ internal static class App
         }
     }
 
-    /// <summary>The plain message for a fault in the user's input or surroundings; null for anything else, which is our bug.</summary>
+    /// <summary>
+    /// The plain message for a fault in the user's input or surroundings; null for anything else, which is our bug.
+    /// </summary>
     public static string? Describe(Exception fault) => fault switch
     {
         ArgumentException or InvalidDataException or IOException or UnauthorizedAccessException or NotSupportedException or InsufficientMemoryException => fault.Message,

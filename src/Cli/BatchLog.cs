@@ -5,7 +5,9 @@ using MinimaxQP.Formats.Json;
 
 namespace MinimaxQP.Cli;
 
-/// <summary>A batch's output: one line of JSON for each problem, which is also the record that a resumed run goes by.</summary>
+/// <summary>
+/// A batch's output: one line of JSON for each problem, which is also the record that a resumed run goes by.
+/// </summary>
 internal sealed class BatchLog : IDisposable
 {
     private readonly Dictionary<string, string> statuses = [];
@@ -14,7 +16,8 @@ internal sealed class BatchLog : IDisposable
     public BatchLog(string path, bool resume, Terminal terminal)
     {
         bool device = AtomicOutput.IsDevice(path);
-        file = new FileStream(path, FileMode.OpenOrCreate, device ? FileAccess.Write : FileAccess.ReadWrite, FileShare.ReadWrite);
+        file = new FileStream(
+            path, FileMode.OpenOrCreate, device ? FileAccess.Write : FileAccess.ReadWrite, FileShare.ReadWrite);
         if (device || !file.CanSeek)
             return;
         try
@@ -82,7 +85,8 @@ internal sealed class BatchLog : IDisposable
     // Forgetting --resume must not cost the hours that are already in the file.
     private string BackUp(string path)
     {
-        string backup = Enumerable.InfiniteSequence(1, 1).Select(number => number == 1 ? $"{path}.bak" : $"{path}.{number}.bak").First(name => !Path.Exists(name));
+        string backup = Enumerable.InfiniteSequence(1, 1)
+            .Select(number => number == 1 ? $"{path}.bak" : $"{path}.{number}.bak").First(name => !Path.Exists(name));
         AtomicOutput.WriteFile(backup, file.CopyTo);
         return backup;
     }
@@ -117,7 +121,8 @@ internal sealed class BatchLog : IDisposable
         try
         {
             using var document = JsonDocument.Parse(line);
-            statuses[ProblemSearch.Identity(document.RootElement.GetProperty("problem").GetString()!)] = document.RootElement.GetProperty("status").GetString() ?? throw NotOurs(number);
+            statuses[ProblemSearch.Identity(document.RootElement.GetProperty("problem").GetString()!)] =
+                document.RootElement.GetProperty("status").GetString() ?? throw NotOurs(number);
         }
         catch (Exception fault) when (fault is JsonException or KeyNotFoundException or InvalidOperationException or ArgumentException)
         {
@@ -125,5 +130,6 @@ internal sealed class BatchLog : IDisposable
         }
     }
 
-    private static InvalidDataException NotOurs(int line) => new($"line {line} was not written by a batch, so the run cannot be resumed.");
+    private static InvalidDataException NotOurs(int line) =>
+        new($"line {line} was not written by a batch, so the run cannot be resumed.");
 }

@@ -15,7 +15,9 @@ internal static class ProblemSearch
         List<string> problems = [.. paths.SelectMany(Expand).DistinctBy(Identity)];
         if (problems.RemoveAll(path => Identity(path) == Identity(output)) > 0 && File.Exists(output) && !BatchLog.CouldBeOne(output))
             throw new ArgumentException($"{output} is an input, and would be overwritten.");
-        return problems.Count > 0 ? problems : throw new ArgumentException($"There are no problems in {string.Join(", ", paths)}.");
+        return problems.Count > 0
+            ? problems
+            : throw new ArgumentException($"There are no problems in {string.Join(", ", paths)}.");
     }
 
     public static string Identity(string path) => Path.TrimEndingDirectorySeparator(Path.GetFullPath(path));

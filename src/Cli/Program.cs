@@ -26,6 +26,7 @@ catch (OperationCanceledException) when (interruption.IsCancellationRequested)
 void Interrupt(PosixSignalContext signal)
 {
     signal.Cancel = true;
-    Task.Delay(TimeSpan.FromSeconds(args is ["worker", ..] ? 30 : 1.8)).ContinueWith(_ => Environment.Exit(Interrupted), TaskScheduler.Default);
+    Task.Delay(TimeSpan.FromSeconds(args is ["worker", ..] ? 30 : 1.8))
+        .ContinueWith(_ => Environment.Exit(Interrupted), TaskScheduler.Default);
     interruption.Cancel();
 }

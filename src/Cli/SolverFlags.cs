@@ -11,15 +11,20 @@ internal sealed class SolverFlags
     private readonly Option<Backend> backend = Choice<Backend>("--backend", "The library that does the arithmetic.");
     private readonly Option<Precision> precision =
         Choice("--precision", "Double keeps single precision out of the factors.", Precision.Auto, Precision.Double);
-    private readonly Option<int?> threads = new("--threads") { Description = "The most threads to use. Default: one for each processor.", HelpName = "N" };
+    private readonly Option<int?> threads =
+        new("--threads") { Description = "The most threads to use. Default: one for each processor.", HelpName = "N" };
     private readonly Option<double?> tolerance = Tolerance();
     private readonly Option<double?> timeLimit = Number("--time-limit", "SECONDS", "Stop a solve after this long.");
-    private readonly Option<int?> maxSteps = new("--max-steps") { Description = "Stop a solve after this many adds and drops.", HelpName = "N" };
-    private readonly Option<double?> memoryLimit = Number("--memory-limit", "MIB", "Refuse a problem that needs more memory to read, or to solve.");
+    private readonly Option<int?> maxSteps =
+        new("--max-steps") { Description = "Stop a solve after this many adds and drops.", HelpName = "N" };
+    private readonly Option<double?> memoryLimit =
+        Number("--memory-limit", "MIB", "Refuse a problem that needs more memory to read, or to solve.");
     private readonly Option<bool> certify = new("--certify") { Description = "Try to prove the answer global." };
     private readonly Option<bool> search = Search();
-    private readonly Option<int?> starts = new("--starts") { Description = "How many descents a search makes.", HelpName = "N" };
-    private readonly Option<int?> seed = new("--seed") { Description = "Picks a search's starts. Default: 0.", HelpName = "N" };
+    private readonly Option<int?> starts =
+        new("--starts") { Description = "How many descents a search makes.", HelpName = "N" };
+    private readonly Option<int?> seed =
+        new("--seed") { Description = "Picks a search's starts. Default: 0.", HelpName = "N" };
 
     public SolverFlags(Command command)
     {

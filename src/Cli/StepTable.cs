@@ -32,7 +32,9 @@ internal sealed class StepTable(Problem problem)
         terminal.Out.WriteLine("Constraints count from 1 in this table, as in the paper.\n");
     }
 
-    private static string Number(double value) => double.IsInfinity(value) ? (value > 0 ? "inf" : "-inf") : $"{value + 0.0:G6}";
+    private static string Number(double value) => double.IsInfinity(value)
+        ? (value > 0 ? "inf" : "-inf")
+        : $"{value + 0.0:G6}";
 
     // Entries that are rounding error beside the largest would only hide the pattern.
     private static string Vector(IReadOnlyList<double> values)
@@ -41,14 +43,18 @@ internal sealed class StepTable(Problem problem)
         return $"({Join(values, value => Number(Math.Abs(value) < noise ? 0 : value))})";
     }
 
-    private static string Set(IReadOnlyList<int> constraints) => $"{{{Join(constraints, constraint => $"{constraint + 1}")}}}";
+    private static string Set(IReadOnlyList<int> constraints) =>
+        $"{{{Join(constraints, constraint => $"{constraint + 1}")}}}";
 
-    private static string Join<T>(IReadOnlyList<T> values, Func<T, string> format) => string.Join(", ", values.Take(MostShown).Select(format)) + (values.Count > MostShown ? ", …" : "");
+    private static string Join<T>(IReadOnlyList<T> values, Func<T, string> format) =>
+        string.Join(", ", values.Take(MostShown).Select(format)) + (values.Count > MostShown ? ", …" : "");
 
     private static double Violation(double value, double[]? lower, double[]? upper, int i) =>
         Math.Max(value - (upper is [_, ..] ? upper[i] : double.PositiveInfinity), (lower is [_, ..] ? lower[i] : double.NegativeInfinity) - value);
 
-    private static double Product(MatrixView matrix, int row, double[] vector) => matrix.IsEmpty ? 0 : vector.Select((value, j) => matrix[row, j] * value).Sum();
+    private static double Product(MatrixView matrix, int row, double[] vector) => matrix.IsEmpty
+        ? 0
+        : vector.Select((value, j) => matrix[row, j] * value).Sum();
 
     private double[] FinalViolations(SolveResult result)
     {
@@ -61,5 +67,7 @@ internal sealed class StepTable(Problem problem)
         ];
     }
 
-    private IReadOnlyList<double> Shown(IReadOnlyList<double> perConstraint) => hasBounds ? perConstraint : [.. perConstraint.Take(rows)];
+    private IReadOnlyList<double> Shown(IReadOnlyList<double> perConstraint) => hasBounds
+        ? perConstraint
+        : [.. perConstraint.Take(rows)];
 }

@@ -23,7 +23,8 @@ internal static class AtomicOutput
     }
 
     /// <summary>A device such as /dev/stdout must be written to, never replaced.</summary>
-    public static bool IsDevice(string path) => Path.GetFullPath(path) is var full && full.StartsWith("/dev/", StringComparison.Ordinal) && !full.StartsWith("/dev/shm/", StringComparison.Ordinal);
+    public static bool IsDevice(string path) => Path.GetFullPath(path) is var full
+        && full.StartsWith("/dev/", StringComparison.Ordinal) && !full.StartsWith("/dev/shm/", StringComparison.Ordinal);
 
     public static void WriteFile(string path, Action<Stream> write)
     {
@@ -112,7 +113,8 @@ internal static class AtomicOutput
         }
         catch (IOException fault)
         {
-            throw new IOException($"{path} cannot be written: {fault.Message.Replace(staging, path, StringComparison.Ordinal)}", fault);
+            throw new IOException(
+                $"{path} cannot be written: {fault.Message.Replace(staging, path, StringComparison.Ordinal)}", fault);
         }
     }
 
@@ -125,5 +127,6 @@ internal static class AtomicOutput
 
     private static string Resolve(string path) => (Path.Exists(path) ? File.ResolveLinkTarget(Path.GetFullPath(path), returnFinalTarget: true)?.FullName : null) ?? Path.GetFullPath(path);
 
-    private static string Beside(string target) => Path.Combine(Path.GetDirectoryName(target)!, $".{Path.GetRandomFileName()}.partial");
+    private static string Beside(string target) =>
+        Path.Combine(Path.GetDirectoryName(target)!, $".{Path.GetRandomFileName()}.partial");
 }

@@ -21,7 +21,9 @@ internal static class Keys
             throw Unknown(stranger, names.Contains("P") ? PlainQp.Union(Osqp) : Minimax);
     }
 
-    /// <summary>What a missing entry means for a key: the infinity that is no limit, or null where a number is needed.</summary>
+    /// <summary>
+    /// What a missing entry means for a key: the infinity that is no limit, or null where a number is needed.
+    /// </summary>
     public static double? NoLimit(string key) => key switch
     {
         "lower" or "xLower" or "yLower" or "lb" or "l" => double.NegativeInfinity,

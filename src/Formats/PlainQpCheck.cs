@@ -22,7 +22,10 @@ internal static class PlainQpCheck
     public static void Shape(string key, MatrixView matrix, int columns)
     {
         if (!matrix.IsEmpty && matrix.Columns != columns)
-            throw new InvalidDataException($"{key} is {matrix.Rows}×{matrix.Columns}, but it must have {columns} columns to match the rows of P.");
+        {
+            throw new InvalidDataException(
+                $"{key} is {matrix.Rows}×{matrix.Columns}, but it must have {columns} columns to match the rows of P.");
+        }
     }
 
     [return: NotNullIfNotNull(nameof(vector))]

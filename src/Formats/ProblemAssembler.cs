@@ -51,7 +51,8 @@ internal sealed class ProblemAssembler
     private Problem Minimax()
     {
         MatrixView g11 = Square("G11"), g22 = Square("G22");
-        int? nx = g11.IsEmpty ? Vector("cx", null)?.Length : g11.Rows, ny = g22.IsEmpty ? Vector("cy", null)?.Length : g22.Rows;
+        int? nx = g11.IsEmpty ? Vector("cx", null)?.Length : g11.Rows, ny =
+            g22.IsEmpty ? Vector("cy", null)?.Length : g22.Rows;
         MatrixView g12 = Matrix("G12", ny ?? (nx == 1 ? null : 1));
         (nx, ny) = (nx ?? g12.Rows, ny ?? g12.Columns);
         MatrixView a = Matrix("A", nx), b = Matrix("B", ny);
@@ -88,7 +89,8 @@ internal sealed class ProblemAssembler
         PlainQpCheck.Shape("P", p, n);
         PlainQpCheck.Shape("G", g, n);
         PlainQpCheck.Shape("A", a, n);
-        double[] h = PlainQpCheck.Length("h", Side("h", g.Rows, 1) ?? [], g.Rows, "G"), b = PlainQpCheck.Length("b", Vector("b", a.Rows) ?? [], a.Rows, "A");
+        double[] h = PlainQpCheck.Length("h", Side("h", g.Rows, 1) ?? [], g.Rows, "G"), b =
+            PlainQpCheck.Length("b", Vector("b", a.Rows) ?? [], a.Rows, "A");
         return new Problem
         {
             G11 = p,
@@ -143,15 +145,19 @@ internal sealed class ProblemAssembler
                 return arrays[key] = other;
         }
 
-        return array.Hint == "" ? array : throw new InvalidDataException($"{key} is {array.Values.Rows}×{array.Values.Columns}, which does not fit the problem. {array.Hint}");
+        return array.Hint == "" ? array : throw new InvalidDataException(
+            $"{key} is {array.Values.Rows}×{array.Values.Columns}, which does not fit the problem. {array.Hint}");
     }
 
     private MatrixView Square(string key) => Find(key, array => array.Values.Rows == array.Values.Columns)?.Values ?? default;
 
     private MatrixView Matrix(string key, int? columns)
     {
-        RawArray? array = Find(key, array => columns is null || array.Values.Columns == columns || (array.IsFlat && columns == 1));
-        return array is { IsFlat: true } && columns == 1 ? new(array.ToArray(), (int)array.Length, 1) : array?.Values ?? default;
+        RawArray? array =
+            Find(key, array => columns is null || array.Values.Columns == columns || (array.IsFlat && columns == 1));
+        return array is { IsFlat: true } && columns == 1
+            ? new(array.ToArray(), (int)array.Length, 1)
+            : array?.Values ?? default;
     }
 
     private double[]? Vector(string key, int? length)

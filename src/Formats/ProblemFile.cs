@@ -9,7 +9,9 @@ namespace MinimaxQP.Formats;
 /// <summary>Reads and writes problems.</summary>
 public static class ProblemFile
 {
-    /// <summary>Reads a JSON, .npz, .mat or QPS/MPS file, gzipped or not, or a folder of .npy, .csv or sparse .npz files.</summary>
+    /// <summary>
+    /// Reads a JSON, .npz, .mat or QPS/MPS file, gzipped or not, or a folder of .npy, .csv or sparse .npz files.
+    /// </summary>
     /// <remarks>A folder's large .npy files are mapped, and must not change while the problem is in use.</remarks>
     /// <exception cref="InvalidDataException">The content is not a problem; the message names the file and the cause.</exception>
     /// <exception cref="IOException">The path is missing or unreadable.</exception>

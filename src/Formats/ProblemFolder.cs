@@ -3,20 +3,28 @@ using MinimaxQP.Formats.Text;
 
 namespace MinimaxQP.Formats;
 
-/// <summary>A problem as a folder with one .npy, .csv, .csv.gz or sparse .npz file for each key, in any letter case.</summary>
+/// <summary>
+/// A problem as a folder with one .npy, .csv, .csv.gz or sparse .npz file for each key, in any letter case.
+/// </summary>
 internal static class ProblemFolder
 {
     /// <summary>Where a generated folder keeps its planted solution.</summary>
     public const string SolutionName = "solution.json";
 
-    public static bool HoldsProblem(string folder) => ArrayFiles(folder).Any(file => Stem(file).ToUpperInvariant() is "G11" or "G22" or "P");
+    public static bool HoldsProblem(string folder) =>
+        ArrayFiles(folder).Any(file => Stem(file).ToUpperInvariant() is "G11" or "G22" or "P");
 
     public static Problem Read(string folder)
     {
         Dictionary<string, string> files = FindMembers(folder);
         if (files.Count == 0)
-            throw new InvalidDataException("the folder has no .npy, .csv or sparse .npz file named after a key, such as G11.npy.");
-        var tables = files.Where(file => IsCsv(file.Value)).ToDictionary(file => file.Key, file => Faults.In(Path.GetFileName(file.Value), () => CsvText.Read(file.Value)));
+        {
+            throw new InvalidDataException(
+                "the folder has no .npy, .csv or sparse .npz file named after a key, such as G11.npy.");
+        }
+
+        var tables = files.Where(file => IsCsv(file.Value)).ToDictionary(
+            file => file.Key, file => Faults.In(Path.GetFileName(file.Value), () => CsvText.Read(file.Value)));
         return ProblemAssembler.Assemble(files.ToDictionary(file => file.Key, file => Faults.In(
             Path.GetFileName(file.Value),
             () => IsCsv(file.Value) ? CsvArray.Read(tables[file.Key], Keys.NoLimit(file.Key), tables.Values)
@@ -44,7 +52,8 @@ internal static class ProblemFolder
         }
     }
 
-    private static bool IsOurs(string entry) => File.Exists(entry) && (Path.GetFileName(entry) == SolutionName || (IsNpy(entry) && Keys.Minimax.Contains(Stem(entry))));
+    private static bool IsOurs(string entry) => File.Exists(entry)
+        && (Path.GetFileName(entry) == SolutionName || (IsNpy(entry) && Keys.Minimax.Contains(Stem(entry))));
 
     private static Dictionary<string, string> FindMembers(string folder)
     {
@@ -64,9 +73,16 @@ internal static class ProblemFolder
 
             // Other files are ignored, but ignoring a misspelt key would quietly solve another problem.
             if (distance == 1 && Math.Max(key.Length, Stem(file).Length) > 2 && !Has(key))
-                throw new InvalidDataException($"{Path.GetFileName(file)} is not named after a key; did you mean {key}{Suffix(file)}?");
+            {
+                throw new InvalidDataException(
+                    $"{Path.GetFileName(file)} is not named after a key; did you mean {key}{Suffix(file)}?");
+            }
+
             if (distance == 0 && !members.TryAdd(key, file))
-                throw new InvalidDataException($"both {Path.GetFileName(members[key])} and {Path.GetFileName(file)} give {key}; remove one.");
+            {
+                throw new InvalidDataException(
+                    $"both {Path.GetFileName(members[key])} and {Path.GetFileName(file)} give {key}; remove one.");
+            }
         }
 
         foreach (string name in Directory.EnumerateFiles(folder).Select(file => Path.GetFileName(file)))
@@ -81,7 +97,10 @@ internal static class ProblemFolder
             }
 
             if (stem is "lb" or "ub" && files.Any(file => Path.GetFileName(file) == name) && !known.Contains(stem))
-                throw new InvalidDataException($"{name} is read only beside P; here the bounds are xLower, xUpper, yLower and yUpper.");
+            {
+                throw new InvalidDataException(
+                    $"{name} is read only beside P; here the bounds are xLower, xUpper, yLower and yUpper.");
+            }
         }
 
         return members;

@@ -34,10 +34,14 @@ internal abstract class BlasLibrary(nint handle, string path)
 
     protected abstract void ExitSerial(int saved);
 
-    protected static nint Export(nint library, string name) => NativeLibrary.TryGetExport(library, name, out nint address) ? address : 0;
+    protected static nint Export(nint library, string name) => NativeLibrary.TryGetExport(library, name, out nint address)
+        ? address
+        : 0;
 
     // Windows builds of MKL export the names without the underscore.
-    private static nint Routine(nint library, string name) => Export(library, name + "_") is not 0 and var address ? address : Export(library, name);
+    private static nint Routine(nint library, string name) => Export(library, name + "_") is not 0 and var address
+        ? address
+        : Export(library, name);
 
     internal readonly struct SerialCall(BlasLibrary library, int saved) : IDisposable
     {

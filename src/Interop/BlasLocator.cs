@@ -10,9 +10,11 @@ internal static class BlasLocator
 {
     private const string Variable = "MINIMAXQP_BLAS";
 
-    private static readonly Lazy<BlasSearch?> NamedSearch = new(() => Environment.GetEnvironmentVariable(Variable) is { Length: > 0 } path ? Load(path) : null);
+    private static readonly Lazy<BlasSearch?> NamedSearch =
+        new(() => Environment.GetEnvironmentVariable(Variable) is { Length: > 0 } path ? Load(path) : null);
     private static readonly Lazy<BlasSearch> MklSearch = new(() => Find<MklLibrary>(MklNames(), MklFolders()));
-    private static readonly Lazy<BlasSearch> OpenBlasSearch = new(() => Find<OpenBlasLibrary>(OpenBlasNames(), OpenBlasFolders()));
+    private static readonly Lazy<BlasSearch> OpenBlasSearch =
+        new(() => Find<OpenBlasLibrary>(OpenBlasNames(), OpenBlasFolders()));
 
     public static BlasSearch Mkl => MklSearch.Value;
 

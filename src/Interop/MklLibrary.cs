@@ -5,8 +5,10 @@ namespace MinimaxQP.Interop;
 /// <summary>Intel MKL. Only the mixed-case service functions are bound: the lower-case ones take pointers.</summary>
 internal sealed unsafe class MklLibrary(nint handle, string path) : BlasLibrary(handle, path)
 {
-    private readonly delegate* unmanaged<int, int> setLocalThreads = (delegate* unmanaged<int, int>)Export(handle, "MKL_Set_Num_Threads_Local");
-    private readonly delegate* unmanaged<byte*, int, void> getVersion = (delegate* unmanaged<byte*, int, void>)Export(handle, "MKL_Get_Version_String");
+    private readonly delegate* unmanaged<int, int> setLocalThreads =
+        (delegate* unmanaged<int, int>)Export(handle, "MKL_Set_Num_Threads_Local");
+    private readonly delegate* unmanaged<byte*, int, void> getVersion =
+        (delegate* unmanaged<byte*, int, void>)Export(handle, "MKL_Get_Version_String");
 
     public override string Version
     {
@@ -22,7 +24,8 @@ internal sealed unsafe class MklLibrary(nint handle, string path) : BlasLibrary(
         }
     }
 
-    public static bool Recognises(nint library) => Export(library, "MKL_Get_Version_String") != 0 && Export(library, "MKL_Set_Num_Threads_Local") != 0;
+    public static bool Recognises(nint library) =>
+        Export(library, "MKL_Get_Version_String") != 0 && Export(library, "MKL_Set_Num_Threads_Local") != 0;
 
     protected override int EnterSerial() => setLocalThreads(1);
 

@@ -16,8 +16,10 @@ internal sealed unsafe class OpenBlasLibrary(nint handle, string path) : BlasLib
     private static readonly string[] KernelsWithoutAvx = ["Katmai", "Prescott", "Core2", "Nehalem", "Opteron", "Barcelona"];
     private static readonly string[] KernelsWithoutAvx512 = [.. KernelsWithoutAvx, "Sandybridge", "Haswell", "Zen"];
 
-    private readonly delegate* unmanaged<int, void> setThreads = (delegate* unmanaged<int, void>)Export(handle, "openblas_set_num_threads");
-    private readonly delegate* unmanaged<int> getThreads = (delegate* unmanaged<int>)Export(handle, "openblas_get_num_threads");
+    private readonly delegate* unmanaged<int, void> setThreads =
+        (delegate* unmanaged<int, void>)Export(handle, "openblas_set_num_threads");
+    private readonly delegate* unmanaged<int> getThreads =
+        (delegate* unmanaged<int>)Export(handle, "openblas_get_num_threads");
     private readonly delegate* unmanaged<nint> getConfig = (delegate* unmanaged<nint>)Export(handle, "openblas_get_config");
     private readonly int threading = Threading(handle);
 
@@ -35,7 +37,10 @@ internal sealed unsafe class OpenBlasLibrary(nint handle, string path) : BlasLib
         set => setThreads(value);
     }
 
-    /// <summary>Whether its kernels are narrower than the processor's vectors, as in a build older than the processor. That halves its speed.</summary>
+    /// <summary>
+    /// Whether its kernels are narrower than the processor's vectors, as in a build older than the processor. That
+    /// halves its speed.
+    /// </summary>
     public bool MisjudgesProcessor =>
         Avx2.IsSupported && Version.Split(' ').Intersect(Avx512F.IsSupported ? KernelsWithoutAvx512 : KernelsWithoutAvx, StringComparer.OrdinalIgnoreCase).Any();
 
@@ -77,5 +82,7 @@ internal sealed unsafe class OpenBlasLibrary(nint handle, string path) : BlasLib
 
     protected override void ExitSerial(int saved) => callers.Release();
 
-    private static int Threading(nint library) => Export(library, "openblas_get_parallel") is not 0 and var address ? ((delegate* unmanaged<int>)address)() : Sequential;
+    private static int Threading(nint library) => Export(library, "openblas_get_parallel") is not 0 and var address
+        ? ((delegate* unmanaged<int>)address)()
+        : Sequential;
 }

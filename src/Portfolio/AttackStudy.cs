@@ -9,7 +9,9 @@ namespace MinimaxQP.Portfolio;
 internal sealed record StudyRow(double B, SolveResult Minimax, int Active, Outcome Before, Outcome[] Attacks)
 {
     /// <summary>The relative reduction ρ; 0 for an attack that fails, and infinite if there was nothing to lose.</summary>
-    public double Rho(Outcome attack) => attack.Q < Before.Q - 1e-12 * Math.Abs(Before.Q) ? (Before.Q - attack.Q) / Math.Abs(Before.Q) : 0;
+    public double Rho(Outcome attack) => attack.Q < Before.Q - 1e-12 * Math.Abs(Before.Q)
+        ? (Before.Q - attack.Q) / Math.Abs(Before.Q)
+        : 0;
 }
 
 /// <summary>The study of the paper's Section 6.2. Every matrix is factored once for the whole sweep.</summary>
@@ -53,7 +55,8 @@ internal sealed class AttackStudy : IDisposable
     }
 
     /// <summary>Each attack's key in files, and its name for people.</summary>
-    public static IReadOnlyList<(string Key, string Name)> Attacks { get; } = [("minimax", "minimax"), ("ni", "Nikaido–Isoda"), ("noLong", "no-long"), ("random", "random")];
+    public static IReadOnlyList<(string Key, string Name)> Attacks { get; } =
+        [("minimax", "minimax"), ("ni", "Nikaido–Isoda"), ("noLong", "no-long"), ("random", "random")];
 
     public StudyRow At(double b)
     {
@@ -64,7 +67,9 @@ internal sealed class AttackStudy : IDisposable
         game.StartFrom([]);
         game.SetH(market.Each(_ => -room));
         SolveResult minimax = game.Solve(token);
-        (double[] attack, int active) = minimax.Status == SolveStatus.Unbounded ? ([.. lastIterate!.Point.Take(market.Count)], lastIterate.Active.Count) : (minimax.X, minimax.Active.Count);
+        (double[] attack, int active) = minimax.Status == SolveStatus.Unbounded
+            ? ([.. lastIterate!.Point.Take(market.Count)], lastIterate.Active.Count)
+            : (minimax.X, minimax.Active.Count);
         if (searcher is not null && minimax.Status == SolveStatus.Optimal)
         {
             searcher.SetH(market.Each(_ => -room));

@@ -30,7 +30,9 @@ internal static class StudyFiles
     });
 
     // A spreadsheet would run a cell that starts like a formula.
-    private static string AsText(string symbol) => symbol is ['=' or '+' or '-' or '@' or '\t' or '\r', ..] ? $"'{symbol}" : symbol;
+    private static string AsText(string symbol) => symbol is ['=' or '+' or '-' or '@' or '\t' or '\r', ..]
+        ? $"'{symbol}"
+        : symbol;
 
     private static string ToJson(StudyRow row) => "  " + JsonText.Object(indented: false, writer =>
     {

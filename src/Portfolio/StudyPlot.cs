@@ -8,7 +8,8 @@ internal static class StudyPlot
 {
     private const string Axis = "Liquidity intensity b";
 
-    private static readonly MarkerShape[] Shapes = [MarkerShape.FilledCircle, MarkerShape.OpenSquare, MarkerShape.FilledTriangleUp, MarkerShape.Eks];
+    private static readonly MarkerShape[] Shapes =
+        [MarkerShape.FilledCircle, MarkerShape.OpenSquare, MarkerShape.FilledTriangleUp, MarkerShape.Eks];
 
     public static void CheckPath(string path)
     {
@@ -19,7 +20,8 @@ internal static class StudyPlot
     public static void Save(IEnumerable<StudyRow> study, string path)
     {
         StudyRow[] rows = [.. study.OrderBy(row => row.B)];
-        Plot reductions = Panel("(a) Relative reduction", "ρ"), values = Panel("(b) Expected return before and after the minimax attack", "q");
+        Plot reductions = Panel("(a) Relative reduction", "ρ"), values =
+            Panel("(b) Expected return before and after the minimax attack", "q");
         for (int k = 0; k < Shapes.Length; k++)
             Line(reductions, AttackStudy.Attacks[k].Name, k, rows, row => row.Rho(row.Attacks[k]));
         Line(values, "before", 1, rows, row => row.Before.Q).Color = Colors.Gray;
@@ -47,7 +49,8 @@ internal static class StudyPlot
         return plot;
     }
 
-    private static ScottPlot.Plottables.Scatter Line(Plot plot, string name, int style, StudyRow[] rows, Func<StudyRow, double> figure)
+    private static ScottPlot.Plottables.Scatter Line(
+        Plot plot, string name, int style, StudyRow[] rows, Func<StudyRow, double> figure)
     {
         var line = plot.Add.Scatter(Points(rows, figure), new ScottPlot.Palettes.Category10().GetColor(style));
         (line.LegendText, line.MarkerShape, line.MarkerSize) = (name, Shapes[style], 7);
@@ -59,7 +62,8 @@ internal static class StudyPlot
         if (Points(rows.Where(row => row.Minimax.Status != SolveStatus.Optimal), figure) is not [_, ..] points)
             return;
         var rings = plot.Add.ScatterPoints(points, Colors.Black);
-        (rings.LegendText, rings.MarkerShape, rings.MarkerSize) = ("not optimal: the last iterate", MarkerShape.OpenCircle, 15);
+        (rings.LegendText, rings.MarkerShape, rings.MarkerSize) =
+            ("not optimal: the last iterate", MarkerShape.OpenCircle, 15);
     }
 
     private static Coordinates[] Points(IEnumerable<StudyRow> rows, Func<StudyRow, double> figure) =>

@@ -6,7 +6,8 @@ namespace MinimaxQP.Tests.Cli;
 
 public class BatchCommandTests
 {
-    internal static (string Problem, string Status)[] Lines(string output) => [.. File.ReadLines(output).Select(line => JsonElement.Parse(line))
+    internal static (string Problem, string Status)[] Lines(string output) =>
+        [.. File.ReadLines(output).Select(line => JsonElement.Parse(line))
         .Select(line => (Path.GetFileName(line.GetProperty("problem").GetString()!), line.GetProperty("status").GetString()!)).Order()];
 
     [Fact]
@@ -17,7 +18,8 @@ public class BatchCommandTests
         scratch.Write("in/readme.txt", "");
         foreach (string name in new[] { "in/a.json", "in/deeper/b" })
             await Run.ToolAsync("generate", "--nx", "2", "--ny", "3", "--m", "4", "--active", "1", "--output", scratch[name]);
-        Run run = await Run.ToolAsync("batch", scratch["in"], scratch["in/a.json"], scratch["gone.npz"], "--output", scratch["in/out.json"]);
+        Run run = await Run.ToolAsync(
+            "batch", scratch["in"], scratch["in/a.json"], scratch["gone.npz"], "--output", scratch["in/out.json"]);
         Assert.Equal((1, "", "4 problems: 2 optimal, 2 error."), (run.Code, run.Out, run.Error.Trim()));
         Assert.Equal([("a.json", "optimal"), ("b", "optimal"), ("bad.json", "error"), ("gone.npz", "error")], Lines(scratch["in/out.json"]));
     }

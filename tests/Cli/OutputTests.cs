@@ -30,7 +30,8 @@ public class OutputTests
 
         using var scratch = new Scratch();
         Directory.CreateDirectory(scratch["closed"], UnixFileMode.UserRead | UnixFileMode.UserExecute);
-        (await Run.ToolAsync("solve", Example, "--output", scratch["closed/r.json"])).AssertRefused("closed/r.json cannot be written");
+        (await Run.ToolAsync("solve", Example, "--output", scratch["closed/r.json"]))
+            .AssertRefused("closed/r.json cannot be written");
     }
 
     [Fact]

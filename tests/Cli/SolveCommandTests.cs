@@ -23,7 +23,8 @@ public class SolveCommandTests
         Run run = await Run.ToolAsync("solve", Example, "--trace", "--json");
         string[][] table = [.. run.Error.Split('\n').Select(line => line.Split('|', StringSplitOptions.TrimEntries))];
         Assert.Equal(["", "1", "(0, -1, 12, 31, 24, 6)", "(-14, 29, 42, 5, 4)", "48.5", "{}", "(0, 0, 0, 0, 0)", "3", "(1, 0, -6, -14, -12, -4)", "()", "inf", "2", "add 3", ""], table[2]);
-        Assert.Equal(["", "end", "(2, -1, 0, 3, 0, -2)", "(-2, -1, 0, -3, -2)", "6.5", "{3}", "(0, 0, -2, 0, 0)"], table[3][..7]);
+        Assert.Equal(
+            ["", "end", "(2, -1, 0, 3, 0, -2)", "(-2, -1, 0, -3, -2)", "6.5", "{3}", "(0, 0, -2, 0, 0)"], table[3][..7]);
         Assert.Equal(6.5, ResultFile.ParseJson(Encoding.UTF8.GetBytes(run.Out)).Objective!.Value, 1e-12);
     }
 
@@ -48,7 +49,8 @@ public class SolveCommandTests
     [InlineData("--memory-limit 0.01", "too large for memory")]
     [InlineData("--output nowhere/r.json", "there is no folder")]
     [InlineData("--colour", "'--colour' is not")]
-    public async Task Bad_usage_gets_one_message(string flags, string complaint) => (await Run.ToolAsync(["solve", Example, .. flags.Split(' ')])).AssertRefused(complaint);
+    public async Task Bad_usage_gets_one_message(string flags, string complaint) =>
+        (await Run.ToolAsync(["solve", Example, .. flags.Split(' ')])).AssertRefused(complaint);
 
     [Theory]
     [InlineData("""{"G11": [[1, 0], [0, 1]], "cx": [1]}""", "cx has 1 entries, but it must have 2")]
@@ -70,7 +72,8 @@ public class SolveCommandTests
         (await Run.ToolAsync("solve", problem, "--output", problem)).AssertRefused("is an input");
         (await Run.ToolAsync("generate", "--nx", "1", "--ny", "1", "--m", "1", "--active", "1", "--output", scratch.Folder)).AssertRefused("already holds p.json");
         (await Run.ToolAsync("batch", scratch.Folder, "--output", problem)).AssertRefused("is an input");
-        (await Run.ToolAsync("solve", scratch["csv"], "--output", scratch.Write("csv/G11.csv", "1"))).AssertRefused("is an input");
+        (await Run.ToolAsync("solve", scratch["csv"], "--output", scratch.Write("csv/G11.csv", "1")))
+            .AssertRefused("is an input");
         ProblemFile.Write(ProblemFile.Read(problem), scratch["npy"]);
         (await Run.ToolAsync("generate", "--nx", "1", "--ny", "1", "--m", "1", "--active", "1", "--output", scratch["npy"])).AssertRefused("was not generated");
     }
@@ -78,7 +81,8 @@ public class SolveCommandTests
     [Fact]
     public void A_named_library_that_is_missing_is_explained_and_only_auto_falls_back()
     {
-        Run Tool(params string[] args) => Run.Finish(Run.Start(Run.Dotnet, [Run.ToolAssembly, .. args], ("MINIMAXQP_BLAS", "no-such-library")));
+        Run Tool(params string[] args) =>
+            Run.Finish(Run.Start(Run.Dotnet, [Run.ToolAssembly, .. args], ("MINIMAXQP_BLAS", "no-such-library")));
         string mkl = Tool("info").Out.Split('\n').Single(line => line.StartsWith("mkl", StringComparison.Ordinal));
         Needs.Require(mkl.Contains("missing", StringComparison.Ordinal), "MKL is installed system-wide.");
         Assert.Contains("no-such-library could not be loaded", mkl, StringComparison.Ordinal);
@@ -100,7 +104,8 @@ public class SolveCommandTests
         {
             foreach (string method in new[] { "block", "stepwise" })
             {
-                Run run = await Run.ToolAsync("solve", scratch["p"], "--json", "--method", method, "--backend", $"{Needs.Installed(backend)}");
+                Run run = await Run.ToolAsync(
+                    "solve", scratch["p"], "--json", "--method", method, "--backend", $"{Needs.Installed(backend)}");
                 Verdict.AssertPlanted(planted, ResultFile.ParseJson(Encoding.UTF8.GetBytes(run.Out)));
             }
         }

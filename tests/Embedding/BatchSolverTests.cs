@@ -78,7 +78,8 @@ public class BatchSolverTests
     [Fact]
     public async Task A_large_problem_gets_every_thread_and_runs_alone()
     {
-        Problem large = new ProblemGenerator(ProblemType.Type2, 0, 500, 20_000, 5, 1).Generate().Problem, medium = new ProblemGenerator(ProblemType.Type2, 50, 100, 150, 50, 1).Generate().Problem;
+        Problem large = new ProblemGenerator(ProblemType.Type2, 0, 500, 20_000, 5, 1).Generate().Problem, medium =
+            new ProblemGenerator(ProblemType.Type2, 50, 100, 150, 50, 1).Generate().Problem;
         (int running, int mostAtOnce) = (0, 0);
         var gate = new Lock();
         var listener = new LibraryTests.Listener(progress =>
@@ -91,7 +92,8 @@ public class BatchSolverTests
                 mostAtOnce = Math.Max(mostAtOnce, running);
             }
         });
-        List<BatchItem<Problem>> items = await new BatchSolver(new() { Threads = 3, Progress = listener }).SolveAsync(Enumerable.Range(0, 24).Select(i => i % 8 == 4 ? large : medium)).ToListAsync();
+        List<BatchItem<Problem>> items = await new BatchSolver(new() { Threads = 3, Progress = listener })
+            .SolveAsync(Enumerable.Range(0, 24).Select(i => i % 8 == 4 ? large : medium)).ToListAsync();
         Assert.All(items, item => Assert.Equal((SolveStatus.Optimal, item.Index % 8 == 4 ? 3 : 1), (item.Result!.Status, item.Result.Stats.Threads)));
         Assert.Equal(3, mostAtOnce);
     }

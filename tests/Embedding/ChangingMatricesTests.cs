@@ -58,7 +58,8 @@ public class ChangingMatricesTests
         g[1, 1] = -2;
         SolveResult saddle = solver.Solve();
         Assert.Equal((SolveScope.Local, -10), (saddle.Scope, Math.Round(saddle.Objective!.Value, 12)));
-        Assert.Contains("must be 2×2", Assert.Throws<ArgumentException>(() => solver.SetHessian(MatrixView.Identity(3))).Message);
+        Assert.Contains(
+            "must be 2×2", Assert.Throws<ArgumentException>(() => solver.SetHessian(MatrixView.Identity(3))).Message);
     }
 
     [Fact]
@@ -96,9 +97,11 @@ public class ChangingMatricesTests
     {
         MatrixView byColumns = MatrixView.FromColumnMajor([1, 2, 3, 4, 5, 6], 2, 3);
         Assert.Equal((3, 2, 6), (byColumns[0, 1], byColumns[1, 0], byColumns[1, 2]));
-        Problem game = new Problem(G11: MatrixView.Diagonal(1, 2), G22: MatrixView.Identity(1, -2)) { Cx = [-4, -1], Cy = [8] };
+        Problem game =
+            new Problem(G11: MatrixView.Diagonal(1, 2), G22: MatrixView.Identity(1, -2)) { Cx = [-4, -1], Cy = [8] };
         SolveResult result = Solver.Solve(game.WithXBounds(0, 1).WithYBounds(-3, 3)).EnsureOptimal();
-        Assert.Equal("Optimal (Global): Found the global optimum. Objective 11.25, x = [1, 0.5], y = [3].", result.ToString());
+        Assert.Equal(
+            "Optimal (Global): Found the global optimum. Objective 11.25, x = [1, 0.5], y = [3].", result.ToString());
         SolveResult refused = Solver.Solve(game with { G22 = MatrixView.Identity(1) });
         Assert.Contains("G22", Assert.Throws<InvalidOperationException>(refused.EnsureOptimal).Message);
     }

@@ -4,13 +4,15 @@ namespace MinimaxQP.Tests.Embedding;
 
 public class ReusableSolverTests
 {
-    private static readonly PlantedProblem Medium = new ProblemGenerator(ProblemType.Type2, 100, 200, 300, 100, 1) { XBox = true, XActive = 10 }.Generate();
+    private static readonly PlantedProblem Medium =
+        new ProblemGenerator(ProblemType.Type2, 100, 200, 300, 100, 1) { XBox = true, XActive = 10 }.Generate();
 
     public static MatrixTheoryData<bool, bool, bool> Families => SmallProblemTests.Families;
 
     [Theory]
     [MemberData(nameof(Families))]
-    public void After_any_change_and_from_any_start_warm_answers_hold_and_agree_with_cold_ones(bool convex, bool degenerate, bool minimiserConstraints)
+    public void After_any_change_and_from_any_start_warm_answers_hold_and_agree_with_cold_ones(
+        bool convex, bool degenerate, bool minimiserConstraints)
     {
         for (int seed = 0; seed < SmallProblemTests.Seeds / 5; seed++)
         {

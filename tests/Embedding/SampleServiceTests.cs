@@ -24,7 +24,8 @@ public class SampleServiceTests
     {
         await using WebApplication app = await StartAsync(_ => { });
         using HttpClient client = Client(app);
-        HttpResponseMessage[] replies = await Task.WhenAll(Enumerable.Range(0, 20).Select(_ => client.PostAsync("/solve", new ByteArrayContent(Example))));
+        HttpResponseMessage[] replies = await Task.WhenAll(
+            Enumerable.Range(0, 20).Select(_ => client.PostAsync("/solve", new ByteArrayContent(Example))));
         foreach (HttpResponseMessage reply in replies)
             Assert.Equal(6.5, ResultFile.ParseJson(await reply.Content.ReadAsByteArrayAsync()).Objective!.Value, 1e-12);
 
@@ -51,7 +52,8 @@ public class SampleServiceTests
         });
         await using WebApplication app = await StartAsync(services => services.AddHttpContextAccessor().AddSingleton(new SolverOptions { Progress = waitForTheClientToLeave }));
         using HttpClient client = Client(app);
-        await Assert.ThrowsAnyAsync<OperationCanceledException>(() => client.PostAsync("/solve", new ByteArrayContent(Example), leave.Token));
+        await Assert.ThrowsAnyAsync<OperationCanceledException>(
+            () => client.PostAsync("/solve", new ByteArrayContent(Example), leave.Token));
         Assert.Equal(ActivityStatusCode.Error, await ended.Task);
     }
 

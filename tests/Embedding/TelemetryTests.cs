@@ -14,7 +14,8 @@ public class TelemetryTests
         List<Activity> traces = [];
         List<(string Name, double Value)> measurements = [];
         using ActivityListener tracer = Listen(traces.Add);
-        using var meter = new MeterListener { InstrumentPublished = (instrument, listener) => listener.EnableIfOurs(instrument) };
+        using var meter =
+            new MeterListener { InstrumentPublished = (instrument, listener) => listener.EnableIfOurs(instrument) };
         meter.SetMeasurementEventCallback<double>((instrument, value, _, _) => measurements.Add((instrument.Name, value)));
         meter.SetMeasurementEventCallback<long>((instrument, value, _, _) => measurements.Add((instrument.Name, value)));
         meter.Start();

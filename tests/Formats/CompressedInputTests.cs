@@ -95,7 +95,8 @@ public class CompressedInputTests
             with h5py.File('p.mat', 'r+') as f: f['G11'].id.write_direct_chunk((0, 0), zlib.compress(bytes(30000000)))
             """, scratch.Folder);
         BoundedDeflate.Install();
-        Assert.Contains("a chunk is too long", Assert.Throws<InvalidDataException>(() => ProblemFile.Read(scratch["p.mat"])).Message);
+        Assert.Contains(
+            "a chunk is too long", Assert.Throws<InvalidDataException>(() => ProblemFile.Read(scratch["p.mat"])).Message);
     }
 
     private static byte[] Zip(string text)

@@ -13,7 +13,8 @@ public class JsonTests
         using var scratch = new Scratch();
         for (int seed = 0; seed < 30; seed++)
         {
-            Problem problem = (Method.SmallProblemTests.Sizes(seed, 3, 3) with { MinimiserConstraints = true }).Draw(seed) with { Constant = seed / 7.0 };
+            Problem problem = (Method.SmallProblemTests.Sizes(seed, 3, 3) with { MinimiserConstraints = true })
+                .Draw(seed) with { Constant = seed / 7.0 };
             ProblemFile.Write(problem, scratch[name]);
             Same.Problems(problem, ProblemFile.Read(scratch[name]));
         }
@@ -27,7 +28,8 @@ public class JsonTests
         HashSet<SolveStatus> seen = [];
         for (int seed = 0; seed < 60; seed++)
         {
-            SolveResult result = Solver.Solve(Method.SmallProblemTests.Sizes(seed, 3, 8).Draw(seed), new() { MaxSteps = seed % 10 });
+            SolveResult result =
+                Solver.Solve(Method.SmallProblemTests.Sizes(seed, 3, 8).Draw(seed), new() { MaxSteps = seed % 10 });
             string json = ResultFile.ToJson(result);
             SolveResult read = ResultFile.ParseJson(Encoding.UTF8.GetBytes(json));
             Assert.Equivalent(result, read, strict: true);

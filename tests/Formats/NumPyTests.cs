@@ -72,7 +72,8 @@ public class NumPyTests
     {
         using var scratch = new Scratch();
         ProblemFile.Write(new Problem { G11 = new[,] { { Math.PI } } }, scratch["folder"]);
-        ZipFile.CreateFromDirectory(scratch["folder"], scratch["p.npz"], CompressionLevel.NoCompression, includeBaseDirectory: false);
+        ZipFile.CreateFromDirectory(
+            scratch["folder"], scratch["p.npz"], CompressionLevel.NoCompression, includeBaseDirectory: false);
         byte[] bytes = File.ReadAllBytes(scratch["p.npz"]);
         bytes[bytes.AsSpan().IndexOf(BitConverter.GetBytes(Math.PI))] ^= 1;
         Assert.Contains("checksum", Assert.Throws<InvalidDataException>(() => ProblemFile.Read(scratch.Write("p.npz", bytes))).Message, StringComparison.Ordinal);

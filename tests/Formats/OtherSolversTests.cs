@@ -72,7 +72,8 @@ public class OtherSolversTests
             np.save('dense/G11', np.eye(6))
             """, scratch.Folder);
         Assert.All(Enumerable.Range(0, 6), k => Same.Problems(ProblemFile.Read(scratch["dense"]), ProblemFile.Read(scratch[$"{k}"])));
-        Assert.Contains("name the folder", Assert.Throws<InvalidDataException>(() => ProblemFile.Read(scratch["0/A.npz"])).Message);
+        Assert.Contains(
+            "name the folder", Assert.Throws<InvalidDataException>(() => ProblemFile.Read(scratch["0/A.npz"])).Message);
     }
 
     [Theory]

@@ -89,7 +89,8 @@ public class QpsTests
     [Fact]
     public void A_maximisation_keeps_the_sign_of_its_objective()
     {
-        SolveResult result = Solver.Solve(Read("NAME\nOBJSENSE\n MAX\nROWS\n N c\nCOLUMNS\n y c 4\nQUADOBJ\n y y -2\nENDATA"));
+        SolveResult result =
+            Solver.Solve(Read("NAME\nOBJSENSE\n MAX\nROWS\n N c\nCOLUMNS\n y c 4\nQUADOBJ\n y y -2\nENDATA"));
         Assert.Equal((4, 2), (Math.Round(result.Objective!.Value, 12), Math.Round(result.Y[0], 12)));
     }
 

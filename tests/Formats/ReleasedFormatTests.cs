@@ -2,7 +2,9 @@ using MinimaxQP.Formats;
 
 namespace MinimaxQP.Tests.Formats;
 
-/// <summary>Files in version 1 of each format. They must never be edited: every later release has to open them as they are.</summary>
+/// <summary>
+/// Files in version 1 of each format. They must never be edited: every later release has to open them as they are.
+/// </summary>
 public class ReleasedFormatTests
 {
     private static readonly string Folder = Path.Combine(Needs.Root, "tests", "Data", "format-1");
@@ -45,7 +47,8 @@ public class ReleasedFormatTests
     [InlineData("problem-csv", false)]
     [InlineData("plain.npz", true)]
     [InlineData("plain.qps", true)]
-    public void A_problem_opens_whole(string name, bool plain) => Same.Problems(plain ? PlainQp : EveryKey, ProblemFile.Read(Path.Combine(Folder, name)));
+    public void A_problem_opens_whole(string name, bool plain) =>
+        Same.Problems(plain ? PlainQp : EveryKey, ProblemFile.Read(Path.Combine(Folder, name)));
 
     [Theory]
     [InlineData("problem-v6.mat", false)]
@@ -60,7 +63,8 @@ public class ReleasedFormatTests
     [Theory]
     [InlineData("optimal.result.mat")]
     [InlineData("optimal.result.npz")]
-    public void A_result_in_a_later_format_opens_whole(string name) => Verdict.AssertHolds(EveryKey, ResultFile.Read(Later(name)));
+    public void A_result_in_a_later_format_opens_whole(string name) =>
+        Verdict.AssertHolds(EveryKey, ResultFile.Read(Later(name)));
 
     [Theory]
     [InlineData("optimal.result.json")]

@@ -13,7 +13,8 @@ public class NativeLibraryTests
     {
         var library = (OpenBlasLibrary)Needs.Library(Backend.OpenBlas);
         PlantedProblem planted = new ProblemGenerator(ProblemType.Type2, 100, 200, 300, 100, 1).Generate();
-        double[] Solve(int threads) => Solver.Solve(planted.Problem, new() { Backend = Backend.OpenBlas, Threads = threads }).Y;
+        double[] Solve(int threads) =>
+            Solver.Solve(planted.Problem, new() { Backend = Backend.OpenBlas, Threads = threads }).Y;
         library.Threads = 2;
         double[][] alone = [Solve(1), Solve(2)];
         double[][] together = await Task.WhenAll(Enumerable.Range(0, 150).Select(i => Task.Factory.StartNew(() => Solve(1 + i % 2), TaskCreationOptions.LongRunning)));

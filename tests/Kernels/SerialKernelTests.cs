@@ -3,7 +3,9 @@ using static MinimaxQP.Tests.Support.Plain;
 
 namespace MinimaxQP.Tests.Kernels;
 
-/// <summary>Every back end and SIMD width against plain loops, at every tail of a register tile and across block edges.</summary>
+/// <summary>
+/// Every back end and SIMD width against plain loops, at every tail of a register tile and across block edges.
+/// </summary>
 public class SerialKernelTests
 {
     private static readonly int[] Orders = [.. Enumerable.Range(0, 50), 71, 72, 73, 145, 250];
@@ -22,7 +24,9 @@ public class SerialKernelTests
             foreach (bool transpose in new[] { false, true })
             {
                 using var bench = new Bench();
-                Matrix a = bench.Matrix(m, k), b = transpose ? bench.Matrix(n, k) : bench.Matrix(k, n), c = bench.Matrix(m, n);
+                Matrix a = bench.Matrix(m, k), b = transpose
+                    ? bench.Matrix(n, k)
+                    : bench.Matrix(k, n), c = bench.Matrix(m, n);
                 double[][] before = Bench.Copy(c);
                 kernels.Gemm(-0.5, a, b, transpose, c);
                 Bench.AssertClose(c, (i, j) => before[i][j] - 0.5 * Sum(k, p => a[i, p] * (transpose ? b[j, p] : b[p, j])));

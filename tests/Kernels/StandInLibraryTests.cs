@@ -75,7 +75,8 @@ public sealed class StandInLibraryTests : IDisposable
     {
         Assert.SkipUnless(OperatingSystem.IsLinux(), "The stand-ins have Linux's names.");
         Needs.Require(Needs.OnPath("cc").Any(), "No C compiler is on the path.");
-        Run run = Run.Process("cc", "-shared", "-fPIC", "-D", definition, "-o", folder[name], folder.Write(name + ".c", source));
+        Run run = Run.Process(
+            "cc", "-shared", "-fPIC", "-D", definition, "-o", folder[name], folder.Write(name + ".c", source));
         Assert.True(run.Code == 0, run.Error);
         return folder[name];
     }

@@ -31,7 +31,8 @@ public class TriangleTests
 
         double[][] before = Bench.Copy(right);
         factor.SolveRows(right);
-        Bench.AssertClose(right, (k, i) => (before[k][i] - dense.Dot(factor.Row(i).First(i), right.Row(k))) / factor.Row(i)[i]);
+        Bench.AssertClose(
+            right, (k, i) => (before[k][i] - dense.Dot(factor.Row(i).First(i), right.Row(k))) / factor.Row(i)[i]);
 
         List<int> kept = [.. Enumerable.Range(0, Order)];
         var updates = new TriangleUpdates(factor, dense, bench.Arena, Order);

@@ -107,12 +107,14 @@ public class CheckTests
         ResultFile.Write(result, scratch["wrong.json"]);
         string problem = Needs.Sample("example1.json");
 
-        Run right = await Run.ToolAsync("check", problem, scratch["right.json"]), wrong = await Run.ToolAsync("check", problem, scratch["wrong.json"]);
+        Run right = await Run.ToolAsync("check", problem, scratch["right.json"]), wrong =
+            await Run.ToolAsync("check", problem, scratch["wrong.json"]);
         Assert.Equal((0, 1), (right.Code, wrong.Code));
         Assert.Matches(@"scope +not tested", right.Out);
         Assert.Matches(@"primal +FAILS +row 2 is broken", wrong.Out);
         Assert.Equal(0, (await Run.ToolAsync("check", problem, scratch["wrong.json"], "--tolerance", "1e-3")).Code);
-        (await Run.ToolAsync("check", Needs.Sample("pushed.json"), scratch["right.json"])).AssertRefused("its x has 2 entries, but must have 1");
+        (await Run.ToolAsync("check", Needs.Sample("pushed.json"), scratch["right.json"]))
+            .AssertRefused("its x has 2 entries, but must have 1");
         (await Run.ToolAsync("check", problem, problem)).AssertRefused("not a result");
     }
 

@@ -61,7 +61,8 @@ public class DegenerateTests
     [Fact]
     public void Badly_scaled_variables_are_not_mistaken_for_singularity()
     {
-        SolveResult result = Solver.Solve(new Problem { G11 = new[,] { { 1e-12, 0 }, { 0, 1e12 } }, Cx = [-1e-12, -2e12], XUpper = [0.5, 5] });
+        SolveResult result = Solver.Solve(
+            new Problem { G11 = new[,] { { 1e-12, 0 }, { 0, 1e12 } }, Cx = [-1e-12, -2e12], XUpper = [0.5, 5] });
         Assert.InRange(Plain.Distance([0.5, 2], result.X), 0, 1e-14);
     }
 

@@ -27,7 +27,8 @@ public class LargerProblemTests
         for (int seed = 0; seed < SmallProblemTests.Seeds / 250; seed++)
         {
             Problem problem = Families[name].Draw(seed);
-            SolveResult block = Solver.Solve(problem, new() { Method = SolveMethod.Block }), stepwise = Solver.Solve(problem, new() { Method = SolveMethod.Stepwise });
+            SolveResult block = Solver.Solve(problem, new() { Method = SolveMethod.Block }), stepwise =
+                Solver.Solve(problem, new() { Method = SolveMethod.Stepwise });
             Verdict.AssertHolds(problem, block, $"seed {seed} block");
             Verdict.AssertHolds(problem, stepwise, $"seed {seed} stepwise");
             if (!Families[name].Convex)
@@ -42,7 +43,8 @@ public class LargerProblemTests
     [InlineData(0, 600, 900, 550, 0)]
     [InlineData(500, 600, 700, 500, 100)]
     [InlineData(600, 100, 200, 50, 550)]
-    public void Planted_points_are_found_across_panels_and_with_y_fully_held(int nx, int ny, int rows, int active, int xActive)
+    public void Planted_points_are_found_across_panels_and_with_y_fully_held(
+        int nx, int ny, int rows, int active, int xActive)
     {
         PlantedProblem planted = new ProblemGenerator(ProblemType.Type2, nx, ny, rows, active, 3) { XBox = xActive > 0, XRows = xActive / 5, XActive = xActive }.Generate();
         foreach (SolveMethod method in new[] { SolveMethod.Block, SolveMethod.Stepwise })

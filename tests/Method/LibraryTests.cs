@@ -28,7 +28,8 @@ public class LibraryTests
 
     public static TheoryData<string> Complaints => [.. Invalid.Keys];
 
-    public static MatrixTheoryData<Backend, SolveMethod> Routes => new([Backend.Managed, Backend.OpenBlas, Backend.Mkl], [SolveMethod.Block, SolveMethod.Stepwise]);
+    public static MatrixTheoryData<Backend, SolveMethod> Routes =>
+        new([Backend.Managed, Backend.OpenBlas, Backend.Mkl], [SolveMethod.Block, SolveMethod.Stepwise]);
 
     [Theory]
     [MemberData(nameof(Complaints))]
@@ -49,7 +50,8 @@ public class LibraryTests
     [Fact]
     public void A_maximiser_that_is_not_concave_is_refused_with_where_and_what_to_do()
     {
-        SolveResult result = Solver.Solve(new Problem { G11 = new double[,] { { 1 } }, G22 = new double[,] { { -1, 0 }, { 0, 1 } } });
+        SolveResult result =
+            Solver.Solve(new Problem { G11 = new double[,] { { 1 } }, G22 = new double[,] { { -1, 0 }, { 0, 1 } } });
         Assert.Equal((SolveStatus.UnsupportedCurvature, null), (result.Status, result.Objective));
         Assert.All(["G22 is not negative definite", "y[1]", "Check the sign"], words => Assert.Contains(words, result.Message, StringComparison.Ordinal));
     }
@@ -76,7 +78,8 @@ public class LibraryTests
     public void The_same_input_gives_the_same_bits(Backend backend, SolveMethod method)
     {
         var options = new SolverOptions { Backend = Needs.Installed(backend), Method = method, Threads = 3 };
-        SolveResult first = Solver.Solve(Medium.Problem, options), second = Solver.Solve(Medium.Problem with { B = Shifted(Medium.Problem.B) }, options);
+        SolveResult first = Solver.Solve(Medium.Problem, options), second =
+            Solver.Solve(Medium.Problem with { B = Shifted(Medium.Problem.B) }, options);
         Verdict.AssertPlanted(Medium, first);
         Assert.Equal([.. first.X, .. first.Y, .. first.Multipliers.Rows], (double[])[.. second.X, .. second.Y, .. second.Multipliers.Rows]);
         Assert.Equal((backend, method, 3), (first.Stats.Backend, first.Stats.Method, first.Stats.Threads));
@@ -100,7 +103,8 @@ public class LibraryTests
     {
         Assert.Equal(SolveStatus.TimeLimit, Solver.Solve(Medium.Problem, new() { TimeLimit = TimeSpan.Zero }).Status);
         var limit = TimeSpan.FromSeconds(2);
-        SolveResult result = Solver.Solve(Example, new() { TimeLimit = limit, ChooseEntering = _ => 1, OnStep = _ => Thread.Sleep(limit) });
+        SolveResult result = Solver.Solve(
+            Example, new() { TimeLimit = limit, ChooseEntering = _ => 1, OnStep = _ => Thread.Sleep(limit) });
         Assert.Equal((SolveStatus.TimeLimit, 2, 4), (result.Status, result.X.Length, result.Y.Length));
         Assert.NotNull(result.Objective);
     }
@@ -119,7 +123,8 @@ public class LibraryTests
             if (progress.Phase == phase)
                 source.Cancel();
         });
-        Assert.Throws<OperationCanceledException>(() => Solver.Solve(Medium.Problem, new() { Progress = listener }, source.Token));
+        Assert.Throws<OperationCanceledException>(
+            () => Solver.Solve(Medium.Problem, new() { Progress = listener }, source.Token));
     }
 
     [Fact]
@@ -139,7 +144,8 @@ public class LibraryTests
         var huge = new Problem { G22 = MatrixView.FromAddress((nint)(&entry), 3_000_000, 3_000_000) };
         Assert.Contains("too large for memory", Assert.Throws<InsufficientMemoryException>(() => Solver.Solve(huge)).Message, StringComparison.Ordinal);
         Assert.Throws<InsufficientMemoryException>(() => Solver.Solve(Medium.Problem, new() { MemoryLimit = 4 << 20 }));
-        Assert.Throws<InsufficientMemoryException>(() => new ProblemGenerator(ProblemType.Type2, 3_000_000, 1, 1, 1, 1).Generate());
+        Assert.Throws<InsufficientMemoryException>(
+            () => new ProblemGenerator(ProblemType.Type2, 3_000_000, 1, 1, 1, 1).Generate());
     }
 
     [Fact]

@@ -53,7 +53,8 @@ public class PaperPathTests
     public void A_row_that_is_not_violated_cannot_be_chosen() =>
         Assert.Throws<ArgumentException>(() => Solver.Solve(ProblemFile.Read(Needs.Sample("example1.json")), new() { ChooseEntering = _ => 0 }));
 
-    private static void AssertColumns(JsonElement line, IEnumerable<double> z, IEnumerable<double> s, double f, IEnumerable<double> u)
+    private static void AssertColumns(
+        JsonElement line, IEnumerable<double> z, IEnumerable<double> s, double f, IEnumerable<double> u)
     {
         AssertClose(line.GetProperty("z"), z);
         AssertClose(line.GetProperty("s"), s);

@@ -24,7 +24,8 @@ public class ScopeTests
     [Fact]
     public void Example_2s_point_of_value_17_is_never_global()
     {
-        SolveResult result = Solver.Solve(ProblemFile.Read(Needs.Sample("example2.json")), new() { Certify = true, ChooseEntering = _ => 1 });
+        SolveResult result = Solver.Solve(
+            ProblemFile.Read(Needs.Sample("example2.json")), new() { Certify = true, ChooseEntering = _ => 1 });
         Assert.Equal((17, SolveScope.Local), (Math.Round(result.Objective!.Value, 9), result.Scope));
     }
 
@@ -63,7 +64,8 @@ public class ScopeTests
     [InlineData(-2, -1e20, 2, -1, SolveStatus.Unbounded, null)]
     [InlineData(-2, 2, 1e20, -1, SolveStatus.Infeasible, null)]
     [InlineData(1, -1e20, 1e20, -1e20, SolveStatus.Optimal, -0.5)]
-    public void The_manuals_example_ends_as_it_says(double cx, double xLower, double xUpper, double yLower, SolveStatus status, double? value)
+    public void The_manuals_example_ends_as_it_says(
+        double cx, double xLower, double xUpper, double yLower, SolveStatus status, double? value)
     {
         SolveResult result = Solver.Solve(ProblemFile.Read(Needs.Sample("pushed.json")) with { Cx = [cx], XLower = [xLower], XUpper = [xUpper], YLower = [yLower] });
         Assert.Equal((status, value), (result.Status, result.Objective is { } objective ? Math.Round(objective, 12) : (double?)null));
@@ -74,7 +76,8 @@ public class ScopeTests
     [InlineData(-1, 1, SolveStatus.Optimal)]
     [InlineData(-1, 2, SolveStatus.Unbounded)]
     [InlineData(1.5, 2, SolveStatus.Infeasible)]
-    public void The_minimisers_box_decides_whether_the_maximiser_can_be_left_without_a_reply(double lower, double upper, SolveStatus expected)
+    public void The_minimisers_box_decides_whether_the_maximiser_can_be_left_without_a_reply(
+        double lower, double upper, SolveStatus expected)
     {
         Problem problem = Separate with { A = new double[,] { { 1 } }, B = new double[,] { { -1 } }, H = [0], XLower = [lower], XUpper = [upper] };
         SolveResult result = Solver.Solve(problem);

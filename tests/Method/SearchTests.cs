@@ -7,7 +7,8 @@ public class SearchTests
     private static readonly SolverOptions Searching = new() { Search = true };
 
     // −x² + 0.5x on [−1, 2] has local minima at both ends: −1.5 and −3.
-    private static readonly Problem TwoValleys = new() { G11 = new double[,] { { -2 } }, Cx = [0.5], XLower = [-1], XUpper = [2] };
+    private static readonly Problem TwoValleys =
+        new() { G11 = new double[,] { { -2 } }, Cx = [0.5], XLower = [-1], XUpper = [2] };
 
     [Fact]
     public void A_search_finds_the_lower_valley_and_stays_local()
@@ -57,7 +58,8 @@ public class SearchTests
     public void A_time_limit_returns_the_best_so_far_and_progress_is_shown()
     {
         var phases = new Phases();
-        SolverOptions endless = Searching with { Starts = int.MaxValue, TimeLimit = TimeSpan.FromSeconds(3), Progress = phases };
+        SolverOptions endless =
+            Searching with { Starts = int.MaxValue, TimeLimit = TimeSpan.FromSeconds(3), Progress = phases };
         SolveResult result = Solver.Solve(TwoValleys, endless with { Threads = 1 });
         Assert.Equal((SolveStatus.Optimal, -3), (result.Status, result.Objective));
         Assert.Contains("time limit cut short the search", result.Message);
@@ -127,7 +129,8 @@ public class SearchTests
         string problem = scratch.Write("p.json", """{"G11": [[-2]], "cx": [0.5], "xLower": [-1], "xUpper": [2]}""");
         Assert.Matches("Lower values may exist.*--certify.*--search", (await Run.ToolAsync("solve", problem)).Out);
         Run searched = await Run.ToolAsync("solve", problem, "--search", "--starts", "9", "--seed", "4", "--json");
-        Assert.Equal(9, MinimaxQP.Formats.ResultFile.ParseJson(System.Text.Encoding.UTF8.GetBytes(searched.Out)).Stats.Starts);
+        Assert.Equal(
+            9, MinimaxQP.Formats.ResultFile.ParseJson(System.Text.Encoding.UTF8.GetBytes(searched.Out)).Stats.Starts);
         Assert.Matches("objective +-3\\b", (await Run.ToolAsync("solve", problem, "--start", scratch.Write("s.json", """{"x": [1]}"""))).Out);
         (await Run.ToolAsync("solve", problem, "--start", scratch.Write("t.json", """{"x": ["a"]}"""))).AssertRefused("x[0] is not a number");
         (await Run.ToolAsync("solve", problem, "--starts", "9")).AssertRefused("needs --search");

@@ -112,14 +112,16 @@ public class SingularTests
         var problem = new Problem { G11 = new double[,] { { 8, -8 }, { -8, 8 } }, Cx = [3, 6] };
         Assert.Equal(SolveStatus.Unbounded, Solver.Solve(problem).Status);
         var claim = new SolveResult { Status = SolveStatus.Optimal, Objective = -9e15, X = [-1e15, -1e15], Multipliers = new() { X = [0, 0] } };
-        Assert.Contains(Solver.Check(problem, claim).Findings, finding => finding is { Claim: "dual", Outcome: CheckOutcome.Fails });
+        Assert.Contains(
+            Solver.Check(problem, claim).Findings, finding => finding is { Claim: "dual", Outcome: CheckOutcome.Fails });
     }
 
     [Fact]
     public void An_ascent_is_written_read_and_checked()
     {
         var problem = new Problem { G12 = new double[,] { { 1 } }, Cy = [1], XLower = [0], YLower = [0] };
-        SolveResult result = MinimaxQP.Formats.ResultFile.ParseJson(System.Text.Encoding.UTF8.GetBytes(MinimaxQP.Formats.ResultFile.ToJson(Solver.Solve(problem))));
+        SolveResult result = MinimaxQP.Formats.ResultFile.ParseJson(
+            System.Text.Encoding.UTF8.GetBytes(MinimaxQP.Formats.ResultFile.ToJson(Solver.Solve(problem))));
         Assert.Equal((SolveStatus.Unbounded, null), (result.Status, result.Descent));
         Assert.Equal(-1, result.Ascent!.Weights.X[0] / result.Ascent.Y[0], 1e-14);
         Assert.True(Solver.Check(problem, result).Holds);
@@ -159,12 +161,14 @@ public class SingularTests
         Assert.Equal((SolveStatus.StepLimit, 3), (limited.Status, limited.Stats.Adds + limited.Stats.Drops));
 
         var limit = TimeSpan.FromSeconds(1);
-        var slow = new LibraryTests.Listener(progress => Thread.Sleep(progress.Phase == SolvePhase.Iterating ? limit : TimeSpan.Zero));
+        var slow = new LibraryTests.Listener(
+            progress => Thread.Sleep(progress.Phase == SolvePhase.Iterating ? limit : TimeSpan.Zero));
         SolveResult late = Solver.Solve(problem, options with { TimeLimit = limit, Progress = slow });
         Assert.Equal((SolveStatus.TimeLimit, problem.GetSize().Nx), (late.Status, late.X.Length));
 
         using var source = new CancellationTokenSource();
-        var canceller = new LibraryTests.Listener(progress => Embedding.Cancellation.CancelIf(source, progress.Phase == SolvePhase.Iterating));
+        var canceller = new LibraryTests.Listener(
+            progress => Embedding.Cancellation.CancelIf(source, progress.Phase == SolvePhase.Iterating));
         using var solver = new ReusableSolver(problem, options with { Progress = canceller });
         Assert.Throws<OperationCanceledException>(() => solver.Solve(source.Token));
         Assert.Equal(SolveStatus.Optimal, solver.Solve().Status);
@@ -180,7 +184,8 @@ public class SingularTests
             var random = new Random(seed);
             for (int round = 0; round < 4; round++)
             {
-                double[] Moved(double[] values) => [.. values.Select(value => value + round * round * (random.NextDouble() - 0.5) / 10)];
+                double[] Moved(double[] values) =>
+                    [.. values.Select(value => value + round * round * (random.NextDouble() - 0.5) / 10)];
                 problem = problem with { Cx = Moved(problem.Cx!), Cy = Moved(problem.Cy!), XUpper = round == 2 ? null : problem.XUpper };
                 solver.SetLinearTerms(problem.Cx, problem.Cy);
                 solver.SetXBounds(problem.XLower, problem.XUpper);

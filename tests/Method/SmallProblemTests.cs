@@ -6,7 +6,9 @@ public class SmallProblemTests
     private static readonly SolveMethod[] Methods = [SolveMethod.Stepwise, SolveMethod.Block];
 
     // More seeds hunt for rare faults: MINIMAXQP_SEEDS=100000.
-    internal static readonly int Seeds = int.TryParse(Environment.GetEnvironmentVariable("MINIMAXQP_SEEDS"), out int seeds) ? seeds : 1500;
+    internal static readonly int Seeds = int.TryParse(Environment.GetEnvironmentVariable("MINIMAXQP_SEEDS"), out int seeds)
+        ? seeds
+        : 1500;
 
     public static MatrixTheoryData<bool, bool, bool> Families => new([false, true], [false, true], [false, true]);
 
@@ -48,7 +50,8 @@ public class SmallProblemTests
             List<double> values = BruteForce.LocalValues(plain);
             SolveResult result = Solver.Solve(problem, new() { Method = Methods[seed / 2 % 2], Certify = true });
             bool Matches(double value) => Math.Abs(value - result.Objective!.Value) <= 1e-6 * (1 + Math.Abs(value));
-            string context = $"seed {seed}: {result.Status} {result.Scope} {result.Objective} among {string.Join(", ", values)}";
+            string context =
+                $"seed {seed}: {result.Status} {result.Scope} {result.Objective} among {string.Join(", ", values)}";
             if (result.Status != SolveStatus.Optimal)
             {
                 Assert.True(values.Count == 0 || (!convex && result.Status == SolveStatus.Unbounded), context);

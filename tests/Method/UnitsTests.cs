@@ -5,7 +5,8 @@ public class UnitsTests(ITestOutputHelper output)
 {
     private static readonly Expected[] Cases = Expected.In(Path.Combine(Needs.Root, "tests", "Data", "units"));
 
-    public static MatrixTheoryData<string, SolveMethod> Names => new(Cases.Select(line => line.Name), Enum.GetValues<SolveMethod>());
+    public static MatrixTheoryData<string, SolveMethod> Names =>
+        new(Cases.Select(line => line.Name), Enum.GetValues<SolveMethod>());
 
     public static TheoryData<string> Restatements => [.. Known.Restatements];
 

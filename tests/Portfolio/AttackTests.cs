@@ -12,13 +12,15 @@ public class AttackTests
     [Fact]
     public async Task The_real_market_gives_the_expected_figures()
     {
-        string[][] expected = [.. File.ReadLines(Needs.Shared("data/market/attack-expected.csv")).Skip(1).Select(line => line.Split(','))];
+        string[][] expected =
+            [.. File.ReadLines(Needs.Shared("data/market/attack-expected.csv")).Skip(1).Select(line => line.Split(','))];
         Run run = await Run.ToolAsync("attack", Needs.Shared("data/market/nasdaq100-2024.csv"), "--json", "--b", string.Join(',', expected.Select(line => line[0])));
         JsonElement rows = JsonElement.Parse(run.Out);
         Assert.Equal((1, expected.Length), (run.Code, rows.GetArrayLength()));
         foreach ((string[] line, JsonElement row) in expected.Zip(rows.EnumerateArray()))
         {
-            void Match(int column, JsonElement actual) => Assert.Equal(double.Parse(line[column], CultureInfo.InvariantCulture), actual.GetDouble(), 1e-5);
+            void Match(int column, JsonElement actual) =>
+                Assert.Equal(double.Parse(line[column], CultureInfo.InvariantCulture), actual.GetDouble(), 1e-5);
             Assert.Equal(line[1], row.GetProperty("status").GetString());
             Match(3, row.GetProperty("qBefore"));
             Match(6, row.GetProperty("rho").GetProperty("ni"));
@@ -54,7 +56,8 @@ public class AttackTests
         using var study = new AttackStudy(market, null, 5, search: false, default);
         using var investor = new Investor(market, default);
         var random = new Random(5);
-        double best = Enumerable.Range(0, AttackStudy.Draws).Min(_ => investor.Reply(market.Each(_ => (12 - b) * (2 * random.NextDouble() - 1)), 12 - b).Q);
+        double best = Enumerable.Range(0, AttackStudy.Draws)
+            .Min(_ => investor.Reply(market.Each(_ => (12 - b) * (2 * random.NextDouble() - 1)), 12 - b).Q);
         Assert.Equal(best, study.At(b).Attacks[3].Q, 1e-12);
     }
 
@@ -79,9 +82,11 @@ public class AttackTests
     public async Task The_table_the_plot_and_the_positions_are_written_and_symbols_stay_text()
     {
         using var scratch = new Scratch();
-        string prices = scratch.Write("p.csv", File.ReadAllText(Synthetic).Replace("SYN01", "\"=CMD(1,2)\"", StringComparison.Ordinal));
+        string prices = scratch.Write(
+            "p.csv", File.ReadAllText(Synthetic).Replace("SYN01", "\"=CMD(1,2)\"", StringComparison.Ordinal));
         Run run = await Run.ToolAsync("attack", prices, "--b", "0,12", "--attack-limit", "3", "--plot", scratch["f.png"], "--save", scratch["x.csv"]);
-        Assert.Equal((0, 2), (run.Code, run.Out.Split('\n').Count(line => line.Contains("| optimal", StringComparison.Ordinal))));
+        Assert.Equal(
+            (0, 2), (run.Code, run.Out.Split('\n').Count(line => line.Contains("| optimal", StringComparison.Ordinal))));
         Assert.Equal("PNG"u8, File.ReadAllBytes(scratch["f.png"]).AsSpan(1, 3));
         string[] lines = File.ReadAllLines(scratch["x.csv"]);
         Assert.Equal((1 + 2 * 24, "b,symbol,yBefore,minimaxX,minimaxY,niX,niY,noLongX,noLongY,randomX,randomY"), (lines.Length, lines[0]));
@@ -105,7 +110,8 @@ public class AttackTests
     [InlineData("--from 2030-01-01", "no prices in the period")]
     [InlineData("--adjusted", "no adjusted close")]
     [InlineData("--plot f.gif", "must end in .png")]
-    public async Task Bad_usage_gets_one_message(string flags, string complaint) => (await Run.ToolAsync(["attack", Synthetic, .. flags.Split(' ')])).AssertRefused(complaint);
+    public async Task Bad_usage_gets_one_message(string flags, string complaint) =>
+        (await Run.ToolAsync(["attack", Synthetic, .. flags.Split(' ')])).AssertRefused(complaint);
 
     private static Market Read(string path) => new(PriceReader.Read([path], new(), _ => { }));
 }

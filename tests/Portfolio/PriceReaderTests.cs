@@ -17,7 +17,8 @@ public class PriceReaderTests
     [InlineData("yfinance-symbol-column", "AAPL MSFT NVDA", "2021-01-14", 128.91000366210938, 90221800)]
     [InlineData("yfinance-three-row-wide", "AAPL AMD AMZN MSFT MU NVDA ^GSPC", "2020-01-02", 72.33386993408203, 135480400)]
     [InlineData("yfinance-two-row", "AAPL MSFT NVDA", "2005-01-03", 0.952312171459198, 691992000)]
-    public void Downloaded_layouts_are_read_as_a_folder_or_as_files(string layout, string? symbols, string day, double close, double volume)
+    public void Downloaded_layouts_are_read_as_a_folder_or_as_files(
+        string layout, string? symbols, string day, double close, double volume)
     {
         string folder = Needs.Shared($"data/market/layouts/{layout}");
         foreach (string[] paths in new[] { [folder], Directory.GetFiles(folder) })
@@ -70,7 +71,8 @@ public class PriceReaderTests
     [InlineData("Kurse|Datum,Schluss,Umsatz|2024-01-02,1,5", "line 2 has \"Datum\", \"Schluss\", \"Umsatz\", but the header must name Date, Close and Volume")]
     [InlineData("Date,Last,Volume|2024-01-02,1,5", "The header has \"Date\", \"Last\", \"Volume\"")]
     [InlineData("Date,Close,Volume", "no rows of prices")]
-    public void Faults_are_named(string text, string complaint) => Assert.Contains(complaint, Assert.Throws<InvalidDataException>(() => Read(text)).Message, StringComparison.Ordinal);
+    public void Faults_are_named(string text, string complaint) => Assert.Contains(
+        complaint, Assert.Throws<InvalidDataException>(() => Read(text)).Message, StringComparison.Ordinal);
 
     [Theory]
     [InlineData("")]
@@ -92,7 +94,8 @@ public class PriceReaderTests
         using var scratch = new Scratch();
         foreach (string name in new[] { "a.csv", "b.csv" })
             scratch.Write(name, "Datum,Schluss\n2024-01-02,1");
-        string message = Assert.Throws<InvalidDataException>(() => PriceReader.Read([scratch.Folder], new(), notes.Add)).Message;
+        string message =
+            Assert.Throws<InvalidDataException>(() => PriceReader.Read([scratch.Folder], new(), notes.Add)).Message;
         Assert.Matches("None of the 2 files.*\"Schluss\".*Date, Close and Volume", message);
         Assert.Empty(notes);
     }
@@ -104,7 +107,8 @@ public class PriceReaderTests
     {
         PriceHistory history = PriceReader.Read([Needs.Shared($"data/market/awkward/{folder}")], new(), notes.Add);
         int at = Array.IndexOf(history.Days, DateOnly.Parse(day, CultureInfo.InvariantCulture));
-        Assert.Equal((symbols, close, volume), (string.Join(' ', history.Symbols), history.Closes[0][at], history.Volumes[0][at]));
+        Assert.Equal(
+            (symbols, close, volume), (string.Join(' ', history.Symbols), history.Closes[0][at], history.Volumes[0][at]));
     }
 
     [Fact]

@@ -13,7 +13,9 @@ internal static class BruteForce
         return values;
     }
 
-    /// <summary>The maximum over y at this x: +∞ if the minimiser may not go there, and −∞ if the maximiser has no reply.</summary>
+    /// <summary>
+    /// The maximum over y at this x: +∞ if the minimiser may not go there, and −∞ if the maximiser has no reply.
+    /// </summary>
     public static double ValueAt(Problem problem, double[] x)
     {
         var p = new Plain(problem);
@@ -62,7 +64,8 @@ internal static class BruteForce
             return null;
         double[] z = solution[..n];
         bool signed = held.Select((end, k) => Math.Abs(solution[n + k]) < 1e-9 || p.SideOf(end.Row, solution[n + k]) == end.Side).All(right => right);
-        return signed && Enumerable.Range(0, p.D.Length).All(i => p.Violation(i, z) <= 1e-9) && Verdict.CurvesUpward(p, held.Select(end => end.Row))
+        return signed && Enumerable.Range(0, p.D.Length).All(i => p.Violation(i, z) <= 1e-9)
+            && Verdict.CurvesUpward(p, held.Select(end => end.Row))
             ? p.Objective(z)
             : null;
     }

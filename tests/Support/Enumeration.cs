@@ -72,7 +72,8 @@ internal sealed class Enumeration
 
     private static (int Row, double Side)[] Sides(Plain p, int[] constraints, double box) =>
     [
-        .. constraints.SelectMany(i => new[] { Lower(p, i, box), Upper(p, i, box) }.Distinct().Where(double.IsFinite).Select(side => (i, side)))
+        .. constraints.SelectMany(
+            i => new[] { Lower(p, i, box), Upper(p, i, box) }.Distinct().Where(double.IsFinite).Select(side => (i, side)))
             .Where(end => p.D[end.i].Any(entry => entry != 0)),
     ];
 
@@ -80,14 +81,17 @@ internal sealed class Enumeration
     private static double Reach(Plain p, int constraint, double box) =>
         constraint < p.M ? double.PositiveInfinity : p.OnY[constraint] ? 1000 * box : box;
 
-    private static double Lower(Plain p, int constraint, double box) => Math.Max(p.Lower[constraint], -Reach(p, constraint, box));
+    private static double Lower(Plain p, int constraint, double box) =>
+        Math.Max(p.Lower[constraint], -Reach(p, constraint, box));
 
-    private static double Upper(Plain p, int constraint, double box) => Math.Min(p.Upper[constraint], Reach(p, constraint, box));
+    private static double Upper(Plain p, int constraint, double box) =>
+        Math.Min(p.Upper[constraint], Reach(p, constraint, box));
 
     private static bool IsAllowed(Plain p, double[] z, int[] constraints, double box) => constraints.All(i =>
         Math.Max(Dot(p.D[i], z) - Upper(p, i, box), Lower(p, i, box) - Dot(p.D[i], z)) <= 1e-9 + 1e-12 * Terms(p.D[i], z));
 
-    private static IEnumerable<(int Row, double Side)[]> Choices((int Row, double Side)[] ends, int fewest, int most, int first = 0, int lastRow = -1)
+    private static IEnumerable<(int Row, double Side)[]> Choices(
+        (int Row, double Side)[] ends, int fewest, int most, int first = 0, int lastRow = -1)
     {
         if (fewest <= 0)
             yield return [];

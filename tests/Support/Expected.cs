@@ -3,7 +3,9 @@ using MinimaxQP.Formats;
 
 namespace MinimaxQP.Tests.Support;
 
-/// <summary>One line of a data folder's expected.csv, whose first columns are the name, the status and the objective.</summary>
+/// <summary>
+/// One line of a data folder's expected.csv, whose first columns are the name, the status and the objective.
+/// </summary>
 internal sealed record Expected(string Folder, string[] Cells)
 {
     public string Name => Cells[0];

@@ -22,7 +22,9 @@ internal sealed record Known(int Nx, double[][] G, double[] C, double[][] D, dou
 
     private int M => D.Length;
 
-    /// <summary>Lower and Upper list the rows, and then the bounds. A flat problem has singular blocks, and so many answers.</summary>
+    /// <summary>
+    /// Lower and Upper list the rows, and then the bounds. A flat problem has singular blocks, and so many answers.
+    /// </summary>
     public static Known Draw(int seed, bool flat = false)
     {
         var random = new Random(seed);
@@ -64,9 +66,12 @@ internal sealed record Known(int Nx, double[][] G, double[] C, double[][] D, dou
         YUpper = Upper[(M + Nx)..],
     };
 
-    /// <summary>The largest error of a result's point, in the original units, beyond what the origin's rounding explains.</summary>
+    /// <summary>
+    /// The largest error of a result's point, in the original units, beyond what the origin's rounding explains.
+    /// </summary>
     public double Error(SolveResult result) => result.X.Concat(result.Y)
-        .Select((value, j) => (Math.Abs(value - Origin[j] - Unit[j] * Point![j]) - 1e-15 * Math.Abs(Origin[j])) / Unit[j]).Max() - Slop;
+        .Select((value, j) => (Math.Abs(value - Origin[j] - Unit[j] * Point![j]) - 1e-15 * Math.Abs(Origin[j])) / Unit[j])
+            .Max() - Slop;
 
     public Known Restate(string how, Random random)
     {
@@ -91,7 +96,8 @@ internal sealed record Known(int Nx, double[][] G, double[] C, double[][] D, dou
     {
         int n = g.Length;
         double[] point = [.. g.Select(_ => random.Next(4) == 0 ? 0 : random.Next(-24, 25) / 8.0)];
-        double[] c = [.. g.Select(row => -Dot(row, point))], lower = new double[d.Length + n], upper = new double[d.Length + n];
+        double[] c = [.. g.Select(row => -Dot(row, point))], lower = new double[d.Length + n], upper =
+            new double[d.Length + n];
         foreach ((double[] row, int i) in d.Concat(Table(n, n, (i, j) => i == j ? 1 : 0)).Select((row, i) => (row, i)))
         {
             double Room() => random.Next(2) == 0 ? double.PositiveInfinity : random.Next(1, 17) / 8.0;
@@ -144,7 +150,8 @@ internal sealed record Known(int Nx, double[][] G, double[] C, double[][] D, dou
 
     private Known Scale(Func<int, double> ofVariable, Func<int, double> ofRow, double ofObjective)
     {
-        double[] unit = [.. Enumerable.Range(0, N).Select(ofVariable)], sides = [.. Enumerable.Range(0, M).Select(ofRow), .. unit];
+        double[] unit = [.. Enumerable.Range(0, N).Select(ofVariable)], sides =
+            [.. Enumerable.Range(0, M).Select(ofRow), .. unit];
         return this with
         {
             G = Table(N, N, (i, j) => ofObjective * G[i][j] / (unit[i] * unit[j])),
@@ -184,7 +191,8 @@ internal sealed record Known(int Nx, double[][] G, double[] C, double[][] D, dou
         return WithVariable(Nx, sign > 0 ? Nx + 1 : Nx, sign, -sign * size, _ => 0, double.NegativeInfinity, origin: size);
     }
 
-    private Known WithVariable(int at, int nx, double curvature, double cost, Func<int, double> inRow, double lower, double origin)
+    private Known WithVariable(
+        int at, int nx, double curvature, double cost, Func<int, double> inRow, double lower, double origin)
     {
         static T[] Insert<T>(T[] values, int index, T value) => [.. values[..index], value, .. values[index..]];
         double[][] g = Insert([.. G.Select(row => Insert(row, at, 0))], at, Insert(new double[N], at, curvature));

@@ -3,7 +3,9 @@ using MinimaxQP.Interop;
 
 namespace MinimaxQP.Tests.Support;
 
-/// <summary>What a test may need beyond the SDK. Without it the test skips, unless MINIMAXQP_NO_SKIPS makes that a failure.</summary>
+/// <summary>
+/// What a test may need beyond the SDK. Without it the test skips, unless MINIMAXQP_NO_SKIPS makes that a failure.
+/// </summary>
 internal static class Needs
 {
     public static string Root { get; } = FindRoot();

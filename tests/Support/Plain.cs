@@ -1,6 +1,8 @@
 namespace MinimaxQP.Tests.Support;
 
-/// <summary>A problem in plain arrays, with its bounds as further rows, and the textbook loops that the checks need.</summary>
+/// <summary>
+/// A problem in plain arrays, with its bounds as further rows, and the textbook loops that the checks need.
+/// </summary>
 internal sealed class Plain
 {
     public Plain(Problem p)
@@ -52,7 +54,8 @@ internal sealed class Plain
         return sum;
     }
 
-    public static double Distance(IEnumerable<double> a, IEnumerable<double> b) => Math.Sqrt(a.Zip(b, (x, y) => (x - y) * (x - y)).Sum());
+    public static double Distance(IEnumerable<double> a, IEnumerable<double> b) =>
+        Math.Sqrt(a.Zip(b, (x, y) => (x - y) * (x - y)).Sum());
 
     public static double[] Stack(ConstraintValues values) => [.. values.Rows, .. values.X, .. values.Y];
 
@@ -87,11 +90,15 @@ internal sealed class Plain
     }
 
     /// <summary>The side that a non-zero multiplier says is held.</summary>
-    public double SideOf(int constraint, double multiplier) => OnY[constraint] == multiplier < 0 ? Upper[constraint] : Lower[constraint];
+    public double SideOf(int constraint, double multiplier) => OnY[constraint] == multiplier < 0
+        ? Upper[constraint]
+        : Lower[constraint];
 
     private static double At(MatrixView matrix, int i, int j) => matrix.IsEmpty ? 0 : matrix[i, j];
 
-    private static double[] Or(double[]? values, int length, double absent) => values is [_, ..] ? values : [.. Enumerable.Repeat(absent, length)];
+    private static double[] Or(double[]? values, int length, double absent) => values is [_, ..]
+        ? values
+        : [.. Enumerable.Repeat(absent, length)];
 
     private static IEnumerable<double> Sides(double[]? values, int length, int sign) =>
         Or(values, length, 1e20).Select(side => Math.Abs(side) >= 1e20 ? sign * double.PositiveInfinity : side);

@@ -2,7 +2,9 @@ using static MinimaxQP.Tests.Support.Plain;
 
 namespace MinimaxQP.Tests.Support;
 
-/// <summary>Seeded problems that are nothing like the paper's: every kind of constraint, and as degenerate as asked.</summary>
+/// <summary>
+/// Seeded problems that are nothing like the paper's: every kind of constraint, and as degenerate as asked.
+/// </summary>
 internal sealed record RandomProblem(int Nx, int Ny, int Rows)
 {
     /// <summary>Whether Q is semidefinite.</summary>
@@ -11,7 +13,9 @@ internal sealed record RandomProblem(int Nx, int Ny, int Rows)
     /// <summary>Whether all the data are small integers, which makes ties common.</summary>
     public bool Integers { get; init; }
 
-    /// <summary>Whether some rows are zero, repeated, dependent or nearly parallel, and many pass through one point.</summary>
+    /// <summary>
+    /// Whether some rows are zero, repeated, dependent or nearly parallel, and many pass through one point.
+    /// </summary>
     public bool Degenerate { get; init; }
 
     public bool MinimiserConstraints { get; init; }
@@ -37,8 +41,10 @@ internal sealed record RandomProblem(int Nx, int Ny, int Rows)
         int n = Nx + Ny;
 
         // G = F·J·Fᵀ, with F = [[C, −Vᵀ], [0, L]]; a row is F times its whitened form.
-        double[][] l = Root(Ny, Number), c = Root(Nx, Number), vTransposed = Table(Nx, Ny, (_, j) => Number() * (Condition > 1 ? l[j][j] / Ny : 1));
-        double[][] f = Table(n, n, (i, j) => i < Nx ? (j < Nx ? c[i][j] : -vTransposed[i][j - Nx]) : j < Nx ? 0 : l[i - Nx][j - Nx]);
+        double[][] l = Root(Ny, Number), c = Root(Nx, Number), vTransposed =
+            Table(Nx, Ny, (_, j) => Number() * (Condition > 1 ? l[j][j] / Ny : 1));
+        double[][] f =
+            Table(n, n, (i, j) => i < Nx ? (j < Nx ? c[i][j] : -vTransposed[i][j - Nx]) : j < Nx ? 0 : l[i - Nx][j - Nx]);
         double[][] g = Table(n, n, (i, j) => Sum(n, k => (k < Nx ? 1 : -1) * (f[i][k] * f[j][k])));
 
         List<double[]> rows = [];

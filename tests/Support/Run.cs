@@ -6,7 +6,8 @@ namespace MinimaxQP.Tests.Support;
 /// <summary>What a command printed, and its exit code.</summary>
 internal sealed record Run(int Code, string Out, string Error)
 {
-    private static readonly Lazy<string?> Python = new(() => Needs.OnPath("python3").FirstOrDefault(python => Process(python, "-c", "import numpy").Code == 0));
+    private static readonly Lazy<string?> Python =
+        new(() => Needs.OnPath("python3").FirstOrDefault(python => Process(python, "-c", "import numpy").Code == 0));
 
     private static readonly Lazy<string?> FullPython =
         new(() => Needs.OnPath("python3").FirstOrDefault(python => Process(python, "-c", "import scipy, h5py").Code == 0));
@@ -21,7 +22,8 @@ internal sealed record Run(int Code, string Out, string Error)
     public static async Task<Run> ToolAsync(params string[] args)
     {
         using StringWriter output = new(), error = new();
-        int code = await App.RunAsync(args, new Terminal(output, error, ErrorIsInteractive: false), TestContext.Current.CancellationToken);
+        int code = await App.RunAsync(
+            args, new Terminal(output, error, ErrorIsInteractive: false), TestContext.Current.CancellationToken);
         return new(code, output.ToString(), error.ToString());
     }
 
@@ -65,6 +67,7 @@ internal sealed record Run(int Code, string Out, string Error)
     public void AssertRefused(string words)
     {
         Assert.Equal((2, ""), (Code, Out));
-        Assert.Contains(words, Assert.Single(Error.Split('\n', StringSplitOptions.RemoveEmptyEntries)), StringComparison.Ordinal);
+        Assert.Contains(
+            words, Assert.Single(Error.Split('\n', StringSplitOptions.RemoveEmptyEntries)), StringComparison.Ordinal);
     }
 }

@@ -19,7 +19,8 @@ internal sealed record SingularProblem(int MostVariables, int MostRows)
     public Problem Draw(int seed)
     {
         var random = new Random(seed);
-        int nx = random.Next(FewestVariables, MostVariables + 1), ny = random.Next(Math.Max(FewestVariables, nx == 0 ? 1 : 0), MostVariables + 1);
+        int nx = random.Next(FewestVariables, MostVariables + 1), ny =
+            random.Next(Math.Max(FewestVariables, nx == 0 ? 1 : 0), MostVariables + 1);
         bool integers = seed % 2 == 0;
         var rows = new RandomProblem(nx, ny, random.Next(MostRows + 1))
         {
@@ -51,5 +52,6 @@ internal sealed record SingularProblem(int MostVariables, int MostRows)
         };
     }
 
-    private static double[] Box(double[] sides, int sign) => [.. sides.Select(side => double.IsFinite(side) ? side : 4 * sign)];
+    private static double[] Box(double[] sides, int sign) =>
+        [.. sides.Select(side => double.IsFinite(side) ? side : 4 * sign)];
 }

@@ -74,11 +74,13 @@ internal static class Verdict
         double[] z = [.. result.X, .. result.Y], u = Stack(result.Multipliers);
         int[] held = [.. Enumerable.Range(0, u.Length).Where(i => u[i] != 0)];
         double Gradient(int j) => Dot(p.G[j], z) + p.C[j] + held.Sum(i => p.D[i][j] * u[i]);
-        double size = 1 + Enumerable.Range(0, p.N).Max(j => Terms(p.G[j], z) + Math.Abs(p.C[j]) + held.Sum(i => Math.Abs(p.D[i][j] * u[i])));
+        double size = 1 + Enumerable.Range(0, p.N)
+            .Max(j => Terms(p.G[j], z) + Math.Abs(p.C[j]) + held.Sum(i => Math.Abs(p.D[i][j] * u[i])));
         double objectiveSize = 1 + Sum(p.N, j => Math.Abs(z[j]) * Terms(p.G[j], z)) + Terms(p.C, z) + Math.Abs(p.Constant);
 
         // Constraints of the minimiser that pin x between them need no multiplier to hold it.
-        var pinned = Enumerable.Range(0, u.Length).Where(i => p.Lower[i] == p.Upper[i] || (!p.OnY[i] && IsPinned(p, i, z, u)));
+        var pinned =
+            Enumerable.Range(0, u.Length).Where(i => p.Lower[i] == p.Upper[i] || (!p.OnY[i] && IsPinned(p, i, z, u)));
         return !Enumerable.Range(0, u.Length).All(i => p.Violation(i, z) <= Tolerance) ? "a constraint is broken"
             : !Enumerable.Range(0, p.N).All(j => Math.Abs(Gradient(j)) <= Tolerance * size) ? "the point is not stationary"
             : !held.All(i => Math.Abs(Dot(p.D[i], z) - p.SideOf(i, u[i])) <= Tolerance * (1 + Terms(p.D[i], z))) ? "a multiplier is on a side that is not held"
@@ -90,18 +92,22 @@ internal static class Verdict
     // Whether every x that the minimiser's touching constraints allow, with those that have multipliers held, keeps this one at its side.
     private static bool IsPinned(Plain p, int constraint, double[] z, double[] u)
     {
-        bool Touches(int i, double side) => !p.OnY[i] && Math.Abs(Dot(p.D[i], z) - side) <= Tolerance * (1 + Terms(p.D[i], z));
+        bool Touches(int i, double side) =>
+            !p.OnY[i] && Math.Abs(Dot(p.D[i], z) - side) <= Tolerance * (1 + Terms(p.D[i], z));
         IEnumerable<double[]> Normals(int i) => new[] { (Side: p.Upper[i], Sign: 1), (Side: p.Lower[i], Sign: -1) }
-            .Where(end => Touches(i, end.Side) || (!p.OnY[i] && u[i] != 0)).Select(end => p.D[i][..p.Nx].Select(entry => end.Sign * entry).ToArray());
+            .Where(end => Touches(i, end.Side) || (!p.OnY[i] && u[i] != 0))
+                .Select(end => p.D[i][..p.Nx].Select(entry => end.Sign * entry).ToArray());
         if (Normals(constraint).FirstOrDefault() is not { } normal)
             return false;
-        double[][] others = [.. Enumerable.Range(0, p.D.Length).SelectMany(Normals).Where(row => row.Any(entry => entry != 0))];
+        double[][] others =
+            [.. Enumerable.Range(0, p.D.Length).SelectMany(Normals).Where(row => row.Any(entry => entry != 0))];
         return others.Length <= 16 && Enumerable.Range(1, (1 << others.Length) - 1).Where(subset => int.PopCount(subset) <= p.Nx).Any(subset =>
         {
             double[][] used = [.. others.Where((_, k) => (subset >> k & 1) == 1).Select(Unit)];
             return Solve(Table(used.Length, used.Length, (i, j) => Dot(used[i], used[j])), [.. used.Select(row => -Dot(row, Unit(normal)))]) is { } weights
                 && weights.All(weight => weight >= 0)
-                && Enumerable.Range(0, p.Nx).All(j => Math.Abs(Unit(normal)[j] + Sum(used.Length, k => weights[k] * used[k][j])) < 1e-9);
+                && Enumerable.Range(0, p.Nx)
+                    .All(j => Math.Abs(Unit(normal)[j] + Sum(used.Length, k => weights[k] * used[k][j])) < 1e-9);
         });
     }
 
@@ -120,7 +126,8 @@ internal static class Verdict
     {
         double[] x = [.. result.X, .. new double[p.Ny]], dx = [.. result.Descent!.X, .. new double[p.Ny]];
         double[] u = Stack(result.Multipliers), du = Stack(result.Descent.Multipliers);
-        int[] limits = [.. Enumerable.Range(0, u.Length).Where(i => !p.OnY[i])], rows = [.. Enumerable.Range(0, u.Length).Where(i => p.OnY[i] && du[i] != 0)];
+        int[] limits = [.. Enumerable.Range(0, u.Length).Where(i => !p.OnY[i])], rows =
+            [.. Enumerable.Range(0, u.Length).Where(i => p.OnY[i] && du[i] != 0)];
         double length = dx.Max(Math.Abs);
         if (limits.Any(i => p.Violation(i, x) > Tolerance || (Dot(p.D[i], dx) is var rate && Math.Abs(rate) > Tolerance * length * p.D[i].Sum(Math.Abs) && double.IsFinite(rate > 0 ? p.Upper[i] : p.Lower[i]))))
             return "the descent leaves the minimiser's polyhedron";
@@ -136,11 +143,16 @@ internal static class Verdict
 
         // The second part is the rounding error of the terms themselves, each of which may be exactly 0.
         double flat = Tolerance * bend.Sum(Math.Abs) + 1e-13 * length * length * p.G.Max(row => row.Max(Math.Abs));
-        bool noReply = length == 0 && change[p.Nx..].Max(Math.Abs) <= Tolerance * rows.Sum(i => Math.Abs(du[i]) * p.D[i][p.Nx..].Max(Math.Abs));
-        return bend.Sum() < -flat || ((noReply || bend.Sum() <= flat) && slope.Sum() < -Tolerance * slope.Sum(Math.Abs)) ? null : "the value does not fall";
+        bool noReply = length == 0
+            && change[p.Nx..].Max(Math.Abs) <= Tolerance * rows.Sum(i => Math.Abs(du[i]) * p.D[i][p.Nx..].Max(Math.Abs));
+        return bend.Sum() < -flat || ((noReply || bend.Sum() <= flat) && slope.Sum() < -Tolerance * slope.Sum(Math.Abs))
+            ? null
+            : "the value does not fall";
     }
 
-    private static double[] Unit(double[] row) => Math.Sqrt(Dot(row, row)) is > 0 and var norm ? [.. row.Select(entry => entry / norm)] : row;
+    private static double[] Unit(double[] row) => Math.Sqrt(Dot(row, row)) is > 0 and var norm
+        ? [.. row.Select(entry => entry / norm)]
+        : row;
 
     private static double[][] NullSpace(double[][] rows, int n)
     {

@@ -11,16 +11,20 @@ internal sealed class AttackCommand : Command
     private readonly Terminal terminal;
     private readonly Argument<string[]> paths = new("PRICES") { Description = "CSV files of daily closes and volumes, or folders of them.", Arity = ArgumentArity.OneOrMore };
     private readonly Option<string> levels = new("--b") { Description = "Levels of liquidity, such as 0,2,11.5. Default: 0 to 12 in steps of 0.5.", HelpName = "LIST" };
-    private readonly Option<double?> limit = SolverFlags.Number("--attack-limit", "L", "Keep each entry of the minimax attack within ±L.");
+    private readonly Option<double?> limit =
+        SolverFlags.Number("--attack-limit", "L", "Keep each entry of the minimax attack within ±L.");
     private readonly Option<string> from = new("--from") { Description = "The first day to use.", HelpName = "YYYY-MM-DD" };
     private readonly Option<string> to = new("--to") { Description = "The last day to use.", HelpName = "YYYY-MM-DD" };
     private readonly Option<bool> adjusted = new("--adjusted") { Description = "Use the adjusted close." };
-    private readonly Option<DateOrder> dateOrder = SolverFlags.Choice<DateOrder>("--date-order", "How to read a date such as 01/02/2024.");
+    private readonly Option<DateOrder> dateOrder =
+        SolverFlags.Choice<DateOrder>("--date-order", "How to read a date such as 01/02/2024.");
     private readonly Option<int> seed = new("--seed") { Description = $"Picks the {AttackStudy.Draws} random attacks, and a search's starts.", DefaultValueFactory = _ => 1 };
     private readonly Option<bool> search = SolverFlags.Search();
     private readonly Option<bool> json = new("--json") { Description = "Print JSON, not a table." };
-    private readonly Option<string> plot = new("--plot") { Description = "Draw the paper's Figure 3 as a PNG image.", HelpName = "FILE" };
-    private readonly Option<string> save = new("--save") { Description = "Write each attack and reply, by symbol, as CSV.", HelpName = "FILE" };
+    private readonly Option<string> plot =
+        new("--plot") { Description = "Draw the paper's Figure 3 as a PNG image.", HelpName = "FILE" };
+    private readonly Option<string> save =
+        new("--save") { Description = "Write each attack and reply, by symbol, as CSV.", HelpName = "FILE" };
 
     public AttackCommand(Terminal terminal)
         : base("attack", "Attack a mean-covariance portfolio, as in the paper's Section 6.2.")
@@ -53,7 +57,8 @@ internal sealed class AttackCommand : Command
 
         PriceHistory history = PriceReader.Read(inputs, new(Day(parsed, from), Day(parsed, to), parsed.GetValue(adjusted), parsed.GetValue(dateOrder)), terminal.Say);
         var market = new Market(history);
-        using var study = new AttackStudy(market, parsed.GetValue(limit), parsed.GetValue(seed), parsed.GetValue(search), token);
+        using var study =
+            new AttackStudy(market, parsed.GetValue(limit), parsed.GetValue(seed), parsed.GetValue(search), token);
         StudyRow[] rows = await terminal.WithProgressAsync(show => Task.FromResult(sweep.Select((b, k) =>
         {
             show((double)k / sweep.Length, $"b = {b}");

@@ -8,9 +8,11 @@ internal sealed class BatchCommand : Command
     private readonly Terminal terminal;
     private readonly SolverFlags flags;
     private readonly ClusterFlags cluster;
-    private readonly Argument<string[]> paths = new("PATH") { Description = "Problems, or folders to search for them.", Arity = ArgumentArity.OneOrMore };
+    private readonly Argument<string[]> paths =
+        new("PATH") { Description = "Problems, or folders to search for them.", Arity = ArgumentArity.OneOrMore };
     private readonly Option<string> output = new("--output") { Description = "Gets one line of JSON for each problem, as it finishes.", HelpName = "FILE", Required = true };
-    private readonly Option<bool> resume = new("--resume") { Description = "Keep the lines already in the output, and solve only the rest." };
+    private readonly Option<bool> resume =
+        new("--resume") { Description = "Keep the lines already in the output, and solve only the rest." };
 
     public BatchCommand(Terminal terminal)
         : base("batch", "Solve many problems.")
@@ -31,7 +33,9 @@ internal sealed class BatchCommand : Command
         List<string> problems = ProblemSearch.Find(given, outputPath);
         ClusterSettings? settings = cluster.Read(parsed);
         SolverOptions options = flags.Read(parsed, solvesHere: settings is null);
-        await using ClusterClient? client = settings is null ? null : await ClusterClient.ConnectAsync(settings, token, terminal.Say);
+        await using ClusterClient? client = settings is null
+            ? null
+            : await ClusterClient.ConnectAsync(settings, token, terminal.Say);
         BatchSolver solver = client?.CreateSolver(options) ?? new BatchSolver(options);
 
         using var log = new BatchLog(outputPath, parsed.GetValue(resume), terminal);
@@ -49,7 +53,9 @@ internal sealed class BatchCommand : Command
         });
 
         var counts = problems.CountBy(problem => log.StatusOf(problem)!).OrderByDescending(count => count.Value).ToList();
-        string earlier = pending.Length < problems.Count ? $", {problems.Count - pending.Length} of them from an earlier run" : "";
+        string earlier = pending.Length < problems.Count
+            ? $", {problems.Count - pending.Length} of them from an earlier run"
+            : "";
         terminal.Say($"{problems.Count} problems{earlier}: {string.Join(", ", counts.Select(count => $"{count.Value} {count.Key}"))}.");
         return counts is [{ Key: "optimal" }] ? ExitCode.Success : ExitCode.NotOptimal;
     }

@@ -6,7 +6,8 @@ namespace MinimaxQP.Cli.Commands;
 internal sealed class CheckCommand : Command
 {
     private readonly Terminal terminal;
-    private readonly Argument<string> problemPath = new("PROBLEM") { Description = "The problem, in any format that solve reads." };
+    private readonly Argument<string> problemPath =
+        new("PROBLEM") { Description = "The problem, in any format that solve reads." };
     private readonly Argument<string> resultPath = new("RESULT") { Description = "A result, as solve --output writes it." };
     private readonly Option<double?> tolerance = SolverFlags.Tolerance();
 

@@ -10,9 +10,12 @@ internal sealed class SolveCommand : Command
     private readonly SolverFlags flags;
     private readonly Argument<string> path = new("PROBLEM") { Description = "A JSON, .npz, .mat or QPS/MPS file, a folder of arrays, or - for standard input." };
     private readonly Option<bool> json = new("--json") { Description = "Print the result as JSON, not a summary." };
-    private readonly Option<string> output = new("--output") { Description = "Write the result: as JSON, or as .mat or .npz if so named.", HelpName = "FILE" };
-    private readonly Option<string> start = new("--start") { Description = "Start from a result, or from {\"x\": […], \"y\": […]}.", HelpName = "FILE" };
-    private readonly Option<bool> trace = new("--trace") { Description = "Print the paper's table of steps, by the stepwise method." };
+    private readonly Option<string> output =
+        new("--output") { Description = "Write the result: as JSON, or as .mat or .npz if so named.", HelpName = "FILE" };
+    private readonly Option<string> start =
+        new("--start") { Description = "Start from a result, or from {\"x\": […], \"y\": […]}.", HelpName = "FILE" };
+    private readonly Option<bool> trace =
+        new("--trace") { Description = "Print the paper's table of steps, by the stepwise method." };
     private readonly Option<int> repeat = new("--repeat") { Description = "Solve N times from scratch, and report the median time.", HelpName = "N", DefaultValueFactory = _ => 1 };
 
     public SolveCommand(Terminal terminal)
@@ -31,7 +34,8 @@ internal sealed class SolveCommand : Command
 
     private async Task<int> RunAsync(ParseResult parsed, CancellationToken token)
     {
-        (string problemPath, string? outputPath, int repeats) = (parsed.GetRequiredValue(path), parsed.GetValue(output), parsed.GetValue(repeat));
+        (string problemPath, string? outputPath, int repeats) =
+            (parsed.GetRequiredValue(path), parsed.GetValue(output), parsed.GetValue(repeat));
         if (repeats < 1)
             throw new ArgumentException("--repeat must be at least 1.");
         if (outputPath is not null)
@@ -64,7 +68,8 @@ internal sealed class SolveCommand : Command
         }
     }
 
-    private static SolveResult SolveRepeatedly(Func<SolverOptions, SolveResult> solve, SolverOptions options, StepTable? steps, int repeats)
+    private static SolveResult SolveRepeatedly(
+        Func<SolverOptions, SolveResult> solve, SolverOptions options, StepTable? steps, int repeats)
     {
         SolveResult result = solve(steps is null ? options : options with { OnStep = steps.Add });
         List<double> seconds = [result.Stats.Seconds];
@@ -86,7 +91,9 @@ internal sealed class SolveCommand : Command
             if (Environment.TickCount64 - shownAt < 20)
                 return;
             shownAt = Environment.TickCount64;
-            string detail = value.Phase == SolvePhase.Iterating ? $": {value.ActiveRows} active, worst violation {value.WorstViolation:0.0e+0}" : "";
+            string detail = value.Phase == SolvePhase.Iterating
+                ? $": {value.ActiveRows} active, worst violation {value.WorstViolation:0.0e+0}"
+                : "";
             show(value.Fraction, value.Phase.ToString().ToLowerInvariant() + detail);
         }
     }

@@ -16,11 +16,14 @@ internal sealed class WorkerCommand : Command
     private readonly Terminal terminal;
     private readonly ClusterFlags cluster;
     private readonly Option<int> port = new("--port") { Description = "The port for other workers; 0 is any free one.", HelpName = "N", DefaultValueFactory = _ => EndpointOptions.DEFAULT_SILO_PORT };
-    private readonly Option<int> clientPort = new("--client-port") { Description = "The port for batches. Default: any free one.", HelpName = "N" };
+    private readonly Option<int> clientPort =
+        new("--client-port") { Description = "The port for batches. Default: any free one.", HelpName = "N" };
     private readonly Option<string> address = new("--address") { Description = "The address to listen on, by which others reach this worker.", HelpName = "IP", DefaultValueFactory = _ => "127.0.0.1" };
     private readonly Option<bool> trusted = new("--trusted-network") { Description = "Listen beyond loopback without TLS. Anyone who can connect can read and submit work." };
-    private readonly Option<int?> threads = new("--threads") { Description = "The threads for all solves. Default: one for each processor.", HelpName = "N" };
-    private readonly Option<double?> memory = SolverFlags.Number("--memory-limit", "MIB", "The memory for all solves. Default: three quarters of the machine's.");
+    private readonly Option<int?> threads =
+        new("--threads") { Description = "The threads for all solves. Default: one for each processor.", HelpName = "N" };
+    private readonly Option<double?> memory = SolverFlags.Number(
+        "--memory-limit", "MIB", "The memory for all solves. Default: three quarters of the machine's.");
     private readonly Option<bool> verbose = new("--verbose") { Description = "Print Orleans' log." };
 
     public WorkerCommand(Terminal terminal)
@@ -57,7 +60,11 @@ internal sealed class WorkerCommand : Command
         if (!IPAddress.TryParse(parsed.GetValue(address), out IPAddress? ip) || ip.Equals(IPAddress.Any) || ip.Equals(IPAddress.IPv6Any))
             throw new ArgumentException("--address takes one IP address of this machine, by which the others can reach it.");
         if (!IPAddress.IsLoopback(ip) && settings.Tls is null && !parsed.GetValue(trusted))
-            throw new ArgumentException($"Listening on {ip} needs mutual TLS (--tls-certificate and --tls-ca), or --trusted-network.");
+        {
+            throw new ArgumentException(
+                $"Listening on {ip} needs mutual TLS (--tls-certificate and --tls-ca), or --trusted-network.");
+        }
+
         settings.Tls?.CheckCanServe();
         while (true)
         {
@@ -74,7 +81,8 @@ internal sealed class WorkerCommand : Command
         ParseResult parsed, ClusterSettings settings, IPAddress ip, (int Workers, int Clients) ports, Expulsion expulsion) =>
         QuietHost.Build(builder => builder.UseOrleans(silo =>
         {
-            silo.AddMinimaxQP(new() { Threads = parsed.GetValue(threads), MemoryLimit = (long?)(parsed.GetValue(memory) * (1 << 20)) })
+            silo.AddMinimaxQP(
+                new() { Threads = parsed.GetValue(threads), MemoryLimit = (long?)(parsed.GetValue(memory) * (1 << 20)) })
                 .ConfigureEndpoints(ip, ports.Workers, ports.Clients)
                 .Configure<ClusterOptions>(options => options.ClusterId = options.ServiceId = ClusterSettings.ClusterId)
                 .UseRedisClustering(options => options.ConfigurationOptions = settings.Redis)

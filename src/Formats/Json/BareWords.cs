@@ -2,7 +2,9 @@ using System.Buffers;
 
 namespace MinimaxQP.Formats.Json;
 
-/// <summary>Python and MATLAB write Infinity and NaN without quotes, which System.Text.Json refuses. This adds them.</summary>
+/// <summary>
+/// Python and MATLAB write Infinity and NaN without quotes, which System.Text.Json refuses. This adds them.
+/// </summary>
 internal static class BareWords
 {
     // SearchValues would be compiled at every start, which takes longer than reading a small file.

@@ -5,10 +5,13 @@ using MinimaxQP.Formats.Text;
 
 namespace MinimaxQP.Formats.Json;
 
-/// <summary>Reads the members of a JSON problem. Each is null, a number, a list, or a list of rows; nothing nests deeper.</summary>
+/// <summary>
+/// Reads the members of a JSON problem. Each is null, a number, a list, or a list of rows; nothing nests deeper.
+/// </summary>
 internal static class JsonProblemReader
 {
-    private static readonly JsonReaderOptions Lenient = new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip, MaxDepth = 8 };
+    private static readonly JsonReaderOptions Lenient =
+        new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip, MaxDepth = 8 };
 
     public static Dictionary<string, RawArray> Read(ReadOnlyMemory<byte> bytes)
     {

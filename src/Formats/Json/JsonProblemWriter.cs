@@ -2,7 +2,9 @@ using System.Text;
 
 namespace MinimaxQP.Formats.Json;
 
-/// <summary>Writes a problem with each row of a matrix on its own line, a layout that Utf8JsonWriter does not offer.</summary>
+/// <summary>
+/// Writes a problem with each row of a matrix on its own line, a layout that Utf8JsonWriter does not offer.
+/// </summary>
 internal static class JsonProblemWriter
 {
     /// <summary>At 26 bytes a number, the most that the reader's limit is sure to admit.</summary>
@@ -10,7 +12,8 @@ internal static class JsonProblemWriter
 
     public static void Write(IEnumerable<(string Key, RawArray Array)> members, Stream stream, CancellationToken token)
     {
-        using var writer = new StreamWriter(stream, new UTF8Encoding(encoderShouldEmitUTF8Identifier: false), 1 << 16, leaveOpen: true);
+        using var writer =
+            new StreamWriter(stream, new UTF8Encoding(encoderShouldEmitUTF8Identifier: false), 1 << 16, leaveOpen: true);
         string lead = "{\n";
         foreach ((string key, RawArray array) in members)
         {

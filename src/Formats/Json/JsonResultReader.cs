@@ -50,9 +50,11 @@ internal static class JsonResultReader
         StartsAtBest = Optional(stats, "startsAtBest")?.GetInt32() ?? 0,
     };
 
-    private static ConstraintValues Values(JsonElement parts) => new() { Rows = List(parts, "rows"), X = List(parts, "x"), Y = List(parts, "y") };
+    private static ConstraintValues Values(JsonElement parts) =>
+        new() { Rows = List(parts, "rows"), X = List(parts, "x"), Y = List(parts, "y") };
 
-    private static double[] List(JsonElement parent, string name) => [.. Required(parent, name).EnumerateArray().Select(Number)];
+    private static double[] List(JsonElement parent, string name) =>
+        [.. Required(parent, name).EnumerateArray().Select(Number)];
 
     private static double Number(JsonElement value) => value.ValueKind == JsonValueKind.Null ? double.NaN : value.GetDouble();
 

@@ -23,10 +23,13 @@ internal static class JsonText
     }
 
     public static string Name<T>(T value)
-        where T : struct, Enum => typeof(T) == typeof(Backend) ? value.ToString().ToLowerInvariant() : JsonNamingPolicy.CamelCase.ConvertName(value.ToString());
+        where T : struct, Enum => typeof(T) == typeof(Backend) ? value.ToString()
+            .ToLowerInvariant() : JsonNamingPolicy.CamelCase.ConvertName(value.ToString());
 
     /// <summary>JSON has no spelling for a number that is not finite, so that is null.</summary>
-    public static string Number(double? value) => value is { } number && double.IsFinite(number) ? number.ToString("R", CultureInfo.InvariantCulture) : "null";
+    public static string Number(double? value) => value is { } number && double.IsFinite(number)
+        ? number.ToString("R", CultureInfo.InvariantCulture)
+        : "null";
 
     public static string List(IEnumerable<double> values) => $"[{string.Join(", ", values.Select(value => Number(value)))}]";
 

@@ -19,7 +19,8 @@ internal sealed class MappedFile
 
     public static MatrixView View(FileStream stream, int offset, int rows, int columns)
     {
-        using var map = MemoryMappedFile.CreateFromFile(stream, null, 0, MemoryMappedFileAccess.Read, HandleInheritability.None, leaveOpen: true);
+        using var map = MemoryMappedFile.CreateFromFile(
+            stream, null, 0, MemoryMappedFileAccess.Read, HandleInheritability.None, leaveOpen: true);
         var owner = new MappedFile(map.CreateViewAccessor(0, 0, MemoryMappedFileAccess.Read));
         nint start = owner.accessor.SafeMemoryMappedViewHandle.DangerousGetHandle() + (nint)owner.accessor.PointerOffset;
         return MatrixView.FromAddress(start + offset, rows, columns, owner: owner);

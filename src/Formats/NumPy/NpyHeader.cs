@@ -59,7 +59,8 @@ internal sealed partial record NpyHeader(char Kind, int ItemSize, bool BigEndian
             throw new InvalidDataException($"the entries must be real numbers, but their dtype is {(type.Success ? Faults.Quote(name) : "structured")}.");
 
         // Python 2 wrote 3L for 3.
-        string[] parts = shape.Groups[1].Value.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+        string[] parts =
+            shape.Groups[1].Value.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
         if (parts.Length > (blocks ? 3 : 2))
             throw new InvalidDataException($"the array has {parts.Length} dimensions, and at most 2 are allowed.");
         int[] lengths = Array.ConvertAll(parts, part => int.TryParse(part.TrimEnd('L'), NumberStyles.None, CultureInfo.InvariantCulture, out int value)

@@ -25,7 +25,11 @@ internal static partial class NpyReader
     public static RawArray ReadEntries(Stream stream, NpyHeader header)
     {
         if (header.Kind == 'O')
-            return IsPickledNone(stream, header) ? RawArray.Flat([]) : throw new InvalidDataException("this holds pickled objects, which are never loaded; save a dense array of numbers.");
+        {
+            return IsPickledNone(stream, header) ? RawArray.Flat([]) : throw new InvalidDataException(
+                "this holds pickled objects, which are never loaded; save a dense array of numbers.");
+        }
+
         if (header.Kind is 'S' or 'U')
             return ReadText(stream, header);
         return new(new MatrixView(ReadValues(stream, header), header.Rows, header.Columns), IsFlat: header.Shape.Length < 2)
@@ -66,7 +70,8 @@ internal static partial class NpyReader
     {
         var pickle = new byte[256];
         int length = stream.ReadAtLeast(pickle, pickle.Length, throwOnEndOfStream: false);
-        return header.Shape.Length == 0 && length < pickle.Length && ListOfNone().IsMatch(Encoding.Latin1.GetString(pickle, 0, length));
+        return header.Shape.Length == 0 && length < pickle.Length
+            && ListOfNone().IsMatch(Encoding.Latin1.GetString(pickle, 0, length));
     }
 
     // The closing opcodes: an empty list, None, append, tuple, build, stop, with a memo mark after the list and the tuple.

@@ -67,7 +67,8 @@ internal static class NpzReader
         }
     }
 
-    private static T ReadMember<T>(ZipArchiveEntry entry, long fileLength, bool blocks, Func<ChecksumStream, NpyHeader, T> read)
+    private static T ReadMember<T>(
+        ZipArchiveEntry entry, long fileLength, bool blocks, Func<ChecksumStream, NpyHeader, T> read)
     {
         if (entry.CompressedLength > fileLength || entry.Length > (entry.CompressedLength + 1.0) * Streams.MostExpansion)
             throw new InvalidDataException($"the archive claims {entry.Length} bytes, more than it can hold.");

@@ -22,7 +22,8 @@ internal sealed class QpsModel
         int n = Columns.Count > 0 ? Columns.Count : throw new InvalidDataException("the file has no columns.");
         Faults.CheckFits((double)n * (n + Rows.Count));
         MatrixView hessian = Densify(Hessian, n, n), rows = Densify(Coefficients, Rows.Count, n);
-        double[] costs = [.. Columns.Select(column => column.Cost ?? 0)], lower = [.. Columns.Select(column => column.LowerBound)], upper = [.. Columns.Select(column => column.Upper)];
+        double[] costs = [.. Columns.Select(column => column.Cost ?? 0)], lower =
+            [.. Columns.Select(column => column.LowerBound)], upper = [.. Columns.Select(column => column.Upper)];
         var problem = new Problem
         {
             Constant = Constant,
@@ -58,7 +59,8 @@ internal sealed class QpsRow(string name, char type)
     {
         get
         {
-            double side = RightHandSide ?? 0, width = Range is { } range ? Math.Abs(range) : type == 'E' ? 0 : double.PositiveInfinity;
+            double side = RightHandSide
+                ?? 0, width = Range is { } range ? Math.Abs(range) : type == 'E' ? 0 : double.PositiveInfinity;
             bool below = type == 'L' || (type == 'E' && Range < 0);
             double other = double.IsInfinity(width) ? width * (below ? -1 : 1) : below ? side - width : side + width;
             return below ? (other, side) : (side, other);

@@ -12,7 +12,8 @@ internal sealed class QpsReader(bool fixedColumns)
 
     private static readonly (int Start, int Length)[] Fields = [(1, 2), (4, 8), (14, 8), (24, 12), (39, 8), (49, 12)];
     private static readonly string[] Sections = ["NAME", "OBJSENSE", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "QUADOBJ", "QMATRIX", "QSECTION", "ENDATA"];
-    private static readonly string[] Unsupported = ["QCMATRIX", "CSECTION", "SOS", "INDICATORS", "GENCONS", "PWLOBJ", "LAZYCONS", "USERCUTS"];
+    private static readonly string[] Unsupported =
+        ["QCMATRIX", "CSECTION", "SOS", "INDICATORS", "GENCONS", "PWLOBJ", "LAZYCONS", "USERCUTS"];
 
     private readonly QpsSections sections = new();
     private string section = "";
@@ -72,7 +73,10 @@ internal sealed class QpsReader(bool fixedColumns)
         if (indented && section != "" && words.Length > 1)
             return false;
         if (Unsupported.Contains(first))
-            throw new InvalidDataException($"the {first} section is not supported: only continuous variables and linear constraints are.");
+        {
+            throw new InvalidDataException(
+                $"the {first} section is not supported: only continuous variables and linear constraints are.");
+        }
 
         // Older files put the quadratic section after a first ENDATA. Free-form data may start at the margin too, even
         // with a set called RHS.
@@ -90,7 +94,11 @@ internal sealed class QpsReader(bool fixedColumns)
         {
             // Something between the fields would otherwise lose a digit or a sign unnoticed.
             if (!Slice(line, end, start - end).IsWhiteSpace())
-                return BeforeComment(line, end, fields) ?? throw new InvalidDataException("the line fits neither the free form nor the fixed columns.");
+            {
+                return BeforeComment(line, end, fields)
+                    ?? throw new InvalidDataException("the line fits neither the free form nor the fixed columns.");
+            }
+
             string field = Slice(line, start, length).Trim().ToString();
 
             if (sections.Comments.BeforeMark(field, isNumber: length == NumberWidth) is { } last)
@@ -110,5 +118,7 @@ internal sealed class QpsReader(bool fixedColumns)
         : fields.Count >= 2 && QpsComments.IsMark(line.AsSpan(gap).TrimStart()[0]) ? [.. fields]
         : null;
 
-    private static ReadOnlySpan<char> Slice(string line, int start, int length) => start >= line.Length ? [] : line.AsSpan(start, Math.Min(length, line.Length - start));
+    private static ReadOnlySpan<char> Slice(string line, int start, int length) => start >= line.Length
+        ? []
+        : line.AsSpan(start, Math.Min(length, line.Length - start));
 }

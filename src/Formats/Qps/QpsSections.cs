@@ -72,7 +72,8 @@ internal sealed class QpsSections
                 AddCurvature(section, fields);
                 break;
             default:
-                throw new InvalidDataException($"{Faults.Quote(string.Join(' ', fields))} is not a line of the {section} section.");
+                throw new InvalidDataException(
+                    $"{Faults.Quote(string.Join(' ', fields))} is not a line of the {section} section.");
         }
     }
 
@@ -195,6 +196,9 @@ internal sealed class QpsSections
     private void CheckSet(string section, string name)
     {
         if (name != "" && !firstSets.TryAdd(section, name) && !firstSets[section].Equals(name, StringComparison.OrdinalIgnoreCase))
-            throw new InvalidDataException($"{section} has two sets, {Faults.Quote(firstSets[section])} and {Faults.Quote(name)}; keep one.");
+        {
+            throw new InvalidDataException(
+                $"{section} has two sets, {Faults.Quote(firstSets[section])} and {Faults.Quote(name)}; keep one.");
+        }
     }
 }

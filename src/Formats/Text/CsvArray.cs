@@ -106,7 +106,8 @@ internal static class CsvArray
             string seen = table.Rows().LastOrDefault() is { Cells: { } cells } last
                 ? $" (line {last.Line} is {Faults.Quote(string.Join(table.Separator, cells))})"
                 : "";
-            throw new InvalidDataException($"the file holds no numbers{seen}; delete it if this member is meant to be absent.");
+            throw new InvalidDataException(
+                $"the file holds no numbers{seen}; delete it if this member is meant to be absent.");
         }
 
         // pandas and R number the rows under an empty corner; pandas numbers the columns too.
@@ -118,7 +119,9 @@ internal static class CsvArray
             return array;
         foreach (double[] reading in CsvGaps.Readings(table, [.. body], array.ToArray(), indented == rows && rows > 1 ? 0 : labels, noLimit))
             array = reading.Length > array.Length ? Or(array, RawArray.Flat(reading)) : array;
-        return array.Alternative is not null || table.Lines().Any(row => row.Cells is []) ? array with { Hint = CsvGaps.Hint } : array;
+        return array.Alternative is not null || table.Lines().Any(row => row.Cells is [])
+            ? array with { Hint = CsvGaps.Hint }
+            : array;
     }
 
     private static RawArray Parse(IEnumerable<CsvRow> body, int firstColumn, bool comma, double? missing)
@@ -130,7 +133,11 @@ internal static class CsvArray
             // A label's cell is there, though empty, if a separator follows it.
             string[] cells = given.Length == firstColumn && width > firstColumn ? [.. given, ""] : given;
             if (rows++ > 0 && cells.Length - firstColumn != columns)
-                throw new InvalidDataException($"line {line} has {cells.Length - firstColumn} numbers, but the lines before it have {columns}.");
+            {
+                throw new InvalidDataException(
+                    $"line {line} has {cells.Length - firstColumn} numbers, but the lines before it have {columns}.");
+            }
+
             columns = cells.Length - firstColumn;
             for (int j = firstColumn; j < cells.Length; j++)
             {
@@ -140,6 +147,8 @@ internal static class CsvArray
             }
         }
 
-        return rows == 1 || columns == 1 ? RawArray.Flat([.. values]) : new(new MatrixView(values.ToArray(), rows, columns), IsFlat: false);
+        return rows == 1 || columns == 1
+            ? RawArray.Flat([.. values])
+            : new(new MatrixView(values.ToArray(), rows, columns), IsFlat: false);
     }
 }

@@ -30,7 +30,8 @@ internal static class CsvHeadings
     public static CsvRow? NumberedTitle(CsvText table, double? missing)
     {
         CsvRow[] top = [.. Body(table).Take(MostTitles + 1)];
-        bool IsWord(CsvRow row) => IsText(row.Cells[0], missing) && char.IsLetter(row.Cells[0][0]) && !IsFailedValue(row.Cells[0]);
+        bool IsWord(CsvRow row) =>
+            IsText(row.Cells[0], missing) && char.IsLetter(row.Cells[0][0]) && !IsFailedValue(row.Cells[0]);
         if (top is not [var first, var second, ..] || !IsWord(first))
             return null;
 
@@ -38,7 +39,9 @@ internal static class CsvHeadings
         CsvRow[] lead = [.. top.TakeWhile(row => IsWord(row) || IsHeading(row))];
         if (lead.Length < top.Length && !Body(table).Skip(lead.Length).Any(row => row.Width > 1 && IsText(row.Cells[0], missing)))
             return lead.Last(row => !IsHeading(row));
-        bool unlike = second.Cells.Length > 1 ? IsHeading(second) || second.Cells.Length != first.Cells.Length : second.Width == 1;
+        bool unlike = second.Cells.Length > 1
+            ? IsHeading(second) || second.Cells.Length != first.Cells.Length
+            : second.Width == 1;
         return IsDated(first) && unlike ? first : null;
     }
 
@@ -77,11 +80,13 @@ internal static class CsvHeadings
     public static bool IsText(string cell, double? missing) =>
         cell != "" && !(missing is not null && IsMissing(cell)) && !DecimalMark.CouldBeNumber(cell);
 
-    public static bool IsMissing(string cell) => cell == "" || cell.Equals("null", StringComparison.OrdinalIgnoreCase) || cell == "None";
+    public static bool IsMissing(string cell) =>
+        cell == "" || cell.Equals("null", StringComparison.OrdinalIgnoreCase) || cell == "None";
 
     private static bool IsColumnNumbers(CsvRow row) => row.Cells is ["", _, ..] && CountsFromZero(row.Cells.Skip(1));
 
-    private static bool CountsFromZero(IEnumerable<string> cells) => cells.Select((cell, j) => cell == $"{j}").All(same => same);
+    private static bool CountsFromZero(IEnumerable<string> cells) =>
+        cells.Select((cell, j) => cell == $"{j}").All(same => same);
 
     private static bool IsFailedValue(string cell) => cell is "NA" or "N/A" or "n/a" or ['#', ..];
 }

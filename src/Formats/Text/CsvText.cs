@@ -21,7 +21,11 @@ internal sealed partial record CsvText(string Text, char Separator)
 
         // No cell of ours spans lines, so a lone quotation mark, as in 5" pipe, must not swallow the rest of the file.
         if (text.Contains('"', StringComparison.Ordinal))
-            text = Line().Replace(text, line => line.ValueSpan.Count('"') % 2 == 0 ? line.Value : line.Value.Replace('"', '″'));
+        {
+            text = Line()
+                .Replace(text, line => line.ValueSpan.Count('"') % 2 == 0 ? line.Value : line.Value.Replace('"', '″'));
+        }
+
         return Declaration().Match(text) is { Success: true } declared
             ? new("# " + text[declared.Length..], declared.Groups[1].Value[0])
             : new(text, GuessSeparator(text));
@@ -72,11 +76,14 @@ internal sealed partial record CsvText(string Text, char Separator)
 
     private static char GuessSeparator(string text)
     {
-        string tail = text.Length <= 1 << 16 ? text : text[Math.Max(0, text.LastIndexOfAny(['\r', '\n'], text.Length - (1 << 16)))..];
+        string tail = text.Length <= 1 << 16
+            ? text
+            : text[Math.Max(0, text.LastIndexOfAny(['\r', '\n'], text.Length - (1 << 16)))..];
         string[] lines = [.. tail.Split(['\r', '\n']).Where(line => line.Any(char.IsAsciiDigit) && !IsComment(line)).TakeLast(9).Select(line => Quoted().Replace(line, "q"))];
 
         // A title with a digit in it is still mostly letters.
-        lines = lines.Where(line => line.Count(char.IsLetter) <= 2 * line.Count(char.IsAsciiDigit)).ToArray() is [_, ..] numeric ? numeric : lines;
+        lines = lines.Where(line => line.Count(char.IsLetter) <= 2 * line.Count(char.IsAsciiDigit))
+            .ToArray() is [_, ..] numeric ? numeric : lines;
         if (lines is [[var initial, ..], _, ..] && char.IsLetter(initial) && !lines.Skip(1).Any(line => char.IsLetter(line[0])))
             lines = lines[1..];
         foreach (char candidate in ";\t|,")

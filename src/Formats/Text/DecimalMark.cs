@@ -12,7 +12,8 @@ internal sealed partial class DecimalMark(char separator)
     public bool? Proved => commaProved == pointProved ? null : commaProved;
 
     /// <summary>Whether a cell is a number under either mark.</summary>
-    public static bool CouldBeNumber(ReadOnlySpan<char> cell) => TryParse(cell, comma: false, out _) || TryParse(cell, comma: true, out _);
+    public static bool CouldBeNumber(ReadOnlySpan<char> cell) =>
+        TryParse(cell, comma: false, out _) || TryParse(cell, comma: true, out _);
 
     public void Observe(ReadOnlySpan<char> cell)
     {

@@ -36,11 +36,14 @@ internal static class TextFile
     public static void Admit(long held, long more) => MemoryBudget.Take(held + more <= MostBytes ? more : throw TooLong());
 
     /// <summary>Numbers are ASCII in every legacy code page, so Latin-1 can misread only titles and names.</summary>
-    public static string Decode(ReadOnlyMemory<byte> utf8) => (Utf8.IsValid(utf8.Span) ? Encoding.UTF8 : Encoding.Latin1).GetString(utf8.Span);
+    public static string Decode(ReadOnlyMemory<byte> utf8) =>
+        (Utf8.IsValid(utf8.Span) ? Encoding.UTF8 : Encoding.Latin1).GetString(utf8.Span);
 
     public static Stream OpenSeekable(string path) => Seekable(File.OpenRead(path));
 
-    /// <summary>Takes over a stream. A pipe is read whole, so that its start can be looked at twice, and gzip is expanded.</summary>
+    /// <summary>
+    /// Takes over a stream. A pipe is read whole, so that its start can be looked at twice, and gzip is expanded.
+    /// </summary>
     public static Stream Seekable(Stream source)
     {
         if (source.CanSeek && !Gzip.Recognises(source))
@@ -105,5 +108,6 @@ internal static class TextFile
         return bytes;
     }
 
-    private static InvalidDataException TooLong() => new($"a text file, a pipe or a gzipped file may have at most {MostBytes >> 20} MiB; use a folder of .npy files.");
+    private static InvalidDataException TooLong() =>
+        new($"a text file, a pipe or a gzipped file may have at most {MostBytes >> 20} MiB; use a folder of .npy files.");
 }

@@ -12,7 +12,9 @@ internal sealed partial class DateColumn(DateOrder given)
     private static readonly string[] Spelt =
         ["yyyyMMdd", "yyyy MMM d", .. from month in new[] { "MMM", "MMMM" } from year in new[] { "yyyy", "yy" } from order in new[] { "d {0} {1}", "{0} d {1}" } select string.Format(CultureInfo.InvariantCulture, order, month, year)];
 
-    private readonly List<DateOrder> possible = given == DateOrder.Auto ? [DateOrder.Dmy, DateOrder.Mdy, DateOrder.Ymd] : [given];
+    private readonly List<DateOrder> possible = given == DateOrder.Auto
+        ? [DateOrder.Dmy, DateOrder.Mdy, DateOrder.Ymd]
+        : [given];
     private string? example;
 
     public static bool LooksLikeDate(string cell) => ThreeNumbers().IsMatch(cell) || Unambiguous(cell) is not null;
@@ -40,7 +42,8 @@ internal sealed partial class DateColumn(DateOrder given)
         DateOnly? day = match.Success
             ? Build(match, match.Groups[1].Length == 4 ? DateOrder.Ymd : possible.FirstOrDefault())
             : Unambiguous(cell);
-        return day ?? throw new InvalidDataException($"{Faults.Quote(cell)} is not a date{(match.Success ? " in the order of the others" : "")}.");
+        return day ?? throw new InvalidDataException(
+            $"{Faults.Quote(cell)} is not a date{(match.Success ? " in the order of the others" : "")}.");
     }
 
     private static DateOnly? Build(Match match, DateOrder order)
@@ -48,7 +51,9 @@ internal sealed partial class DateColumn(DateOrder given)
         int Part(int group) => int.Parse(match.Groups[group].ValueSpan, CultureInfo.InvariantCulture);
         (int year, int month, int day) = order switch { DateOrder.Dmy => (Part(4), Part(3), Part(1)), DateOrder.Mdy => (Part(4), Part(1), Part(3)), _ => (Part(1), Part(3), Part(4)) };
         year = year < 100 ? Spelling.Calendar.ToFourDigitYear(year) : year;
-        return year >= 1000 && month is >= 1 and <= 12 && day >= 1 && day <= DateTime.DaysInMonth(year, month) ? new DateOnly(year, month, day) : null;
+        return year >= 1000 && month is >= 1 and <= 12 && day >= 1 && day <= DateTime.DaysInMonth(year, month)
+            ? new DateOnly(year, month, day)
+            : null;
     }
 
     private static DateOnly? Unambiguous(string cell)
@@ -56,7 +61,8 @@ internal sealed partial class DateColumn(DateOrder given)
         // A spreadsheet's count of days, or seconds or milliseconds since 1970.
         if (cell.Length is 5 or 9 or 10 or 12 or 13 && long.TryParse(cell, NumberStyles.None, CultureInfo.InvariantCulture, out long count))
             return DateOnly.FromDateTime(cell.Length == 5 ? DateTime.FromOADate(count) : DateTime.UnixEpoch.AddMilliseconds(cell.Length < 12 ? 1000 * count : count));
-        string words = Punctuation().Replace(WeekdayOrTime().Replace(cell, ""), " ").Trim().Replace("Sept ", "Sep ", StringComparison.OrdinalIgnoreCase);
+        string words = Punctuation().Replace(WeekdayOrTime().Replace(cell, ""), " ").Trim()
+            .Replace("Sept ", "Sep ", StringComparison.OrdinalIgnoreCase);
         return DateOnly.TryParseExact(words, Spelt, Spelling, DateTimeStyles.None, out DateOnly day) ? day : null;
     }
 

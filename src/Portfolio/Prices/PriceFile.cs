@@ -7,7 +7,8 @@ namespace MinimaxQP.Portfolio.Prices;
 /// <summary>The quotes of one file that fall in the period.</summary>
 internal sealed partial class PriceFile(CsvText table, PriceLayout layout, string path, PriceOptions options)
 {
-    private static readonly HashSet<string> Gaps = new(["", "-", "--", "null", "nan", "na", "n/a", "#n/a", "none"], StringComparer.OrdinalIgnoreCase);
+    private static readonly HashSet<string> Gaps =
+        new(["", "-", "--", "null", "nan", "na", "n/a", "#n/a", "none"], StringComparer.OrdinalIgnoreCase);
 
     /// <summary>Symbols that the file has, whether or not in the period.</summary>
     public HashSet<string> Symbols { get; } = [];
@@ -57,8 +58,10 @@ internal sealed partial class PriceFile(CsvText table, PriceLayout layout, strin
         List<Quote> quotes = [];
         foreach (Series series in layout.Series)
         {
-            string name = series.Symbol ?? (layout.Symbol >= 0 ? Cell(row, layout.Symbol) : Path.GetFileNameWithoutExtension(path));
-            string symbol = string.Concat(Decoration().Replace(name, "").Select(c => char.IsControl(c) ? '?' : c)).ToUpperInvariant() is [_, ..] bare ? bare : throw new InvalidDataException("the symbol is missing.");
+            string name = series.Symbol
+                ?? (layout.Symbol >= 0 ? Cell(row, layout.Symbol) : Path.GetFileNameWithoutExtension(path));
+            string symbol = string.Concat(Decoration().Replace(name, "").Select(c => char.IsControl(c) ? '?' : c))
+                .ToUpperInvariant() is [_, ..] bare ? bare : throw new InvalidDataException("the symbol is missing.");
             Symbols.Add(symbol);
             if (!options.Includes(day))
                 continue;

@@ -13,7 +13,11 @@ internal sealed record PriceHistory(string[] Symbols, DateOnly[] Days, double[][
     public static PriceHistory Align((string Symbol, Quote[] Quotes)[] all, Action<string> note)
     {
         if (all.All(series => series.Quotes.Length == 0))
-            throw new InvalidDataException(all.Length == 0 ? "There are no price files." : "There are no prices in the period asked for.");
+        {
+            throw new InvalidDataException(
+                all.Length == 0 ? "There are no price files." : "There are no prices in the period asked for.");
+        }
+
         if (all.All(series => series.Quotes.All(quote => quote.Volume is null or 0)))
             throw new InvalidDataException("There are no volumes: every one is missing or 0.");
         var kept = all.ToDictionary(series => series.Symbol, series => series.Quotes.Where(quote => quote is { Close: not null, Volume: not null }).ToDictionary(quote => quote.Day));
@@ -28,12 +32,14 @@ internal sealed record PriceHistory(string[] Symbols, DateOnly[] Days, double[][
             }
         }
 
-        LeaveOut(quotes => quotes.Count == 0 ? "no day in the period has both a close and a volume" : Unusable(quotes.Values));
+        LeaveOut(
+            quotes => quotes.Count == 0 ? "no day in the period has both a close and a volume" : Unusable(quotes.Values));
         DateOnly[] usual = [.. kept.Values.SelectMany(quotes => quotes.Keys).CountBy(day => day).Where(day => 2 * day.Value > kept.Count).Select(day => day.Key)];
         LeaveOut(quotes => usual.Count(day => !quotes.ContainsKey(day)) is var missing && missing > MostMissing * usual.Length ? $"no figures on {missing} of the {usual.Length} days that most symbols have" : null);
 
         DateOnly[] seen = [.. all.Where(series => kept.ContainsKey(series.Symbol)).SelectMany(series => series.Quotes).Select(quote => quote.Day).Distinct().Order()];
-        ILookup<string, DateOnly> byLack = seen.ToLookup(day => Some([.. kept.Where(series => !series.Value.ContainsKey(day)).Select(series => series.Key)]));
+        ILookup<string, DateOnly> byLack = seen.ToLookup(
+            day => Some([.. kept.Where(series => !series.Value.ContainsKey(day)).Select(series => series.Key)]));
         foreach (var group in byLack.Where(group => group.Key != ""))
             note($"Left out {Span([.. group])}: no close or no volume for {group.Key}.");
         DateOnly[] days = [.. byLack[""]];
@@ -42,7 +48,8 @@ internal sealed record PriceHistory(string[] Symbols, DateOnly[] Days, double[][
 
         Check(kept.Count, days.Length);
         string[] symbols = [.. kept.Keys.Order(StringComparer.Ordinal)];
-        double[][] Table(Func<Quote, double?> figure) => [.. symbols.Select(symbol => days.Select(day => figure(kept[symbol][day])!.Value).ToArray())];
+        double[][] Table(Func<Quote, double?> figure) =>
+            [.. symbols.Select(symbol => days.Select(day => figure(kept[symbol][day])!.Value).ToArray())];
         return new(symbols, days, Table(quote => quote.Close), Table(quote => quote.Volume));
     }
 
@@ -61,7 +68,10 @@ internal sealed record PriceHistory(string[] Symbols, DateOnly[] Days, double[][
             throw new InvalidDataException(fault);
     }
 
-    private static string Some(string[] names) => string.Join(", ", names.Take(MostNamed)) + (names.Length > MostNamed ? $" and {names.Length - MostNamed} more" : "");
+    private static string Some(string[] names) => string.Join(
+        ", ", names.Take(MostNamed)) + (names.Length > MostNamed ? $" and {names.Length - MostNamed} more" : "");
 
-    private static string Span(DateOnly[] days) => days.Length <= MostNamed ? string.Join(", ", days.Select(day => $"{day:O}")) : $"{days.Length} days from {days[0]:O} to {days[^1]:O}";
+    private static string Span(DateOnly[] days) => days.Length <= MostNamed
+        ? string.Join(", ", days.Select(day => $"{day:O}"))
+        : $"{days.Length} days from {days[0]:O} to {days[^1]:O}";
 }

@@ -41,15 +41,19 @@ internal sealed partial record PriceLayout(CsvRow[] Header, int Date, int Symbol
         string[] names = top[named].Cells;
 
         // A ticker stands over at least a close and a volume, which tells its row from one of units.
-        bool IsTickerRow(int i) => i >= 0 && i < top.Length && top[i].Cells is [var first, _, ..] && (first == "" || Classify(first) == Field.Symbol)
-            && !top[i].Cells.Any(DateColumn.LooksLikeDate) && top[i].Cells.Skip(1).CountBy(cell => cell).All(ticker => ticker.Key == "" || ticker.Value > 1) && top[i].Cells.Length >= names.Length;
-        string[]? tickers = IsTickerRow(named + 1) ? top[named + 1].Cells : IsTickerRow(named - 1) && top[named - 1].Cells.Length == names.Length ? top[named - 1].Cells : null;
+        bool IsTickerRow(int i) => i >= 0 && i < top.Length && top[i].Cells is [var first, _, ..]
+            && (first == "" || Classify(first) == Field.Symbol)
+            && !top[i].Cells.Any(DateColumn.LooksLikeDate) && top[i].Cells.Skip(1).CountBy(cell => cell)
+                .All(ticker => ticker.Key == "" || ticker.Value > 1) && top[i].Cells.Length >= names.Length;
+        string[]? tickers = IsTickerRow(named + 1) ? top[named + 1].Cells : IsTickerRow(named - 1)
+            && top[named - 1].Cells.Length == names.Length ? top[named - 1].Cells : null;
         int rows = named + (IsTickerRow(named + 1) ? 2 : 1);
         rows += rows < top.Length && top[rows].Cells is [var label] && Classify(label) is Field.Date or Field.Time ? 1 : 0;
 
         int Column(Field field) => Array.FindIndex(names, name => Classify(name) == field);
         int date = Column(Field.Date) >= 0 ? Column(Field.Date) : Math.Max(0, Column(Field.Time));
-        var symbols = names.Select((name, j) => (Column: j, Split(name).Field, Symbol: tickers?.ElementAtOrDefault(j) ?? Split(name).Symbol))
+        var symbols = names.Select(
+            (name, j) => (Column: j, Split(name).Field, Symbol: tickers?.ElementAtOrDefault(j) ?? Split(name).Symbol))
             .Where(column => column.Column != date && column.Field is Field.Close or Field.AdjustedClose or Field.Volume)
             .GroupBy(column => column.Symbol, column => (column.Column, column.Field)).ToList();
 

@@ -10,7 +10,8 @@ internal enum DateOrder
 }
 
 /// <summary>What to take from the price files. Both ends of the period are included.</summary>
-internal sealed record PriceOptions(DateOnly? From = null, DateOnly? To = null, bool Adjusted = false, DateOrder DateOrder = DateOrder.Auto)
+internal sealed record PriceOptions(
+    DateOnly? From = null, DateOnly? To = null, bool Adjusted = false, DateOrder DateOrder = DateOrder.Auto)
 {
     public bool Includes(DateOnly day) => !(day < From || day > To);
 }

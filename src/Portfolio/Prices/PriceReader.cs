@@ -21,7 +21,8 @@ internal static class PriceReader
         List<string> leftOut = [];
         foreach ((string path, bool named) in paths.SelectMany(Expand).DistinctBy(file => Path.GetFullPath(file.Path)))
         {
-            (HashSet<string> symbols, List<Quote> found, string? lack) = Faults.In(path, () => ReadFile(path, named, options));
+            (HashSet<string> symbols, List<Quote> found, string? lack) =
+                Faults.In(path, () => ReadFile(path, named, options));
             if (lack is not null)
                 leftOut.Add($"{path}: {lack}");
             foreach (string symbol in symbols)
@@ -35,25 +36,37 @@ internal static class PriceReader
 
         // When every file fails, one reason says more than thousands.
         if (quotes.Count == 0 && leftOut is [var reason, ..])
-            throw new InvalidDataException(leftOut.Count == 1 ? reason : $"None of the {leftOut.Count} files gives prices. {reason}");
+        {
+            throw new InvalidDataException(
+                leftOut.Count == 1 ? reason : $"None of the {leftOut.Count} files gives prices. {reason}");
+        }
+
         leftOut.ForEach(file => note($"Left out the file {file}"));
-        return PriceHistory.Align([.. quotes.Select(symbol => (symbol.Key, symbol.Value.Values.Select(entry => entry.Quote).ToArray()))], note);
+        return PriceHistory.Align(
+            [.. quotes.Select(symbol => (symbol.Key, symbol.Value.Values.Select(entry => entry.Quote).ToArray()))], note);
     }
 
     private static IEnumerable<(string Path, bool Named)> Expand(string path) =>
         File.Exists(path) ? [(path, true)]
         : Directory.Exists(path) ? Directory.EnumerateFiles(path, "*", new EnumerationOptions { RecurseSubdirectories = true, MaxRecursionDepth = 8 })
-            .Where(file => Extensions.Contains(Path.GetExtension(file).ToLowerInvariant())).Order(StringComparer.Ordinal).Select(file => (file, false))
+            .Where(file => Extensions.Contains(Path.GetExtension(file).ToLowerInvariant())).Order(StringComparer.Ordinal)
+                .Select(file => (file, false))
         : throw new FileNotFoundException($"{path}: there is no such file or folder.");
 
     // A download that found nothing is left out even if it is named, as a shell's *.csv names it.
-    private static (HashSet<string> Symbols, List<Quote> Quotes, string? Lack) ReadFile(string path, bool named, PriceOptions options)
+    private static (HashSet<string> Symbols, List<Quote> Quotes, string? Lack) ReadFile(
+        string path, bool named, PriceOptions options)
     {
         CsvText table = CsvText.Read(path);
         if (!table.Rows().Skip(1).Any(row => row.Cells.Any(cell => cell.Any(char.IsAsciiDigit))))
             return ([], [], NoRows);
         if (PriceLayout.Find(table, options.Adjusted) is not { } layout)
-            return named ? throw new InvalidDataException(PriceLayout.Mismatch(table)) : ([], [], PriceLayout.Mismatch(table));
+        {
+            return named
+                ? throw new InvalidDataException(PriceLayout.Mismatch(table))
+                : ([], [], PriceLayout.Mismatch(table));
+        }
+
         var file = new PriceFile(table, layout, path, options);
         List<Quote> quotes = file.Read();
         return (file.Symbols, quotes, file.Symbols.Count == 0 ? NoRows : null);
