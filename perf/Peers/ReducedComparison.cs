@@ -1,10 +1,9 @@
 using System.Runtime.InteropServices;
-using MinimaxQP.Interop;
 using MinimaxQP.Factors;
 using MinimaxQP.Input;
+using MinimaxQP.Interop;
 using MinimaxQP.Kernels;
 using MinimaxQP.Memory;
-
 using MinimaxQP.Perf.Paper;
 
 namespace MinimaxQP.Perf.Peers;

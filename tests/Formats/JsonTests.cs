@@ -14,7 +14,8 @@ public class JsonTests
         for (int seed = 0; seed < 30; seed++)
         {
             Problem problem = (Method.SmallProblemTests.Sizes(seed, 3, 3) with { MinimiserConstraints = true })
-                .Draw(seed) with { Constant = seed / 7.0 };
+                .Draw(seed) with
+            { Constant = seed / 7.0 };
             ProblemFile.Write(problem, scratch[name]);
             Same.Problems(problem, ProblemFile.Read(scratch[name]));
         }

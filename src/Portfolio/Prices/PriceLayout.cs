@@ -93,7 +93,7 @@ internal sealed partial record PriceLayout(CsvRow[] Header, int Date, int Symbol
     private static Field Classify(string name) => string.Concat(name.Where(char.IsLetter)).ToUpperInvariant() switch
     {
         "DATE" or "TRADEDATE" or "TRADINGDATE" or "DTYYYYMMDD" => Field.Date,
-        
+
         // Polish for date, but also an English word, so a column named Date comes first.
         "TIME" or "DAY" or "DATETIME" or "TIMESTAMP" or "DATA" => Field.Time,
         "SYMBOL" or "TICKER" or "TICKERSYMBOL" or "STOCKSYMBOL" or "NAME" or "STOCK" => Field.Symbol,
