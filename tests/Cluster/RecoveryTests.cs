@@ -2,7 +2,6 @@ using System.Diagnostics;
 using MinimaxQP.Cli.Clustering;
 using MinimaxQP.Formats;
 using MinimaxQP.Tests.Kernels;
-using MinimaxQP.Tests.Method;
 
 namespace MinimaxQP.Tests.Cluster;
 

@@ -76,6 +76,23 @@ public class SharingTests
         Assert.DoesNotContain(true, held[..Manifest.Matrices]);
     }
 
+    [Fact]
+    public void A_triangle_may_be_cut_anywhere()
+    {
+        const int Order = 19;
+        double[] triangle = [.. Enumerable.Range(0, Triangles.Length(Order)).Select(k => (double)k)];
+        double[] expected = [.. Enumerable.Range(0, Order * Order).Select(k =>
+            triangle[Triangles.Length(Math.Max(k / Order, k % Order)) + Math.Min(k / Order, k % Order)])];
+        for (int cut = 0; cut <= triangle.Length; cut++)
+        {
+            double[] square = new double[Order * Order];
+            Triangles.Place(triangle.AsSpan(cut), cut, square, Order);
+            Triangles.Place(triangle.AsSpan(0, cut), 0, square, Order);
+            Triangles.Mirror(square, Order);
+            Assert.Equal(expected, square);
+        }
+    }
+
     private static Problem Draw(int seed, int scale = 1) =>
         new ProblemGenerator(ProblemType.Type2, scale * Nx, scale * Ny, scale * Rows, 20, seed).Generate().Problem;
 

@@ -8,11 +8,21 @@ internal static class Triangles
 
     public static int Length(int order) => (int)(order * (order + 1L) / 2);
 
-    /// <summary>Spreads a triangle at the start of the array over the whole square.</summary>
-    public static void Unpack(double[] square, int order)
+    /// <summary>Puts a piece of a triangle, which starts at the offset, in its place in the square.</summary>
+    public static void Place(ReadOnlySpan<double> piece, int offset, double[] square, int order)
     {
-        for (int i = order - 1; i > 0; i--)
-            square.AsSpan(Length(i), i + 1).CopyTo(square.AsSpan(i * order));
+        for (int row = (int)((Math.Sqrt(8.0 * offset + 1) - 1) / 2), column = offset - Length(row); !piece.IsEmpty; row++)
+        {
+            int count = Math.Min(piece.Length, row + 1 - column);
+            piece[..count].CopyTo(square.AsSpan(row * order + column));
+            piece = piece[count..];
+            column = 0;
+        }
+    }
+
+    /// <summary>Fills the upper triangle from the lower.</summary>
+    public static void Mirror(double[] square, int order)
+    {
         for (int first = 0; first < order; first += Strip)
         {
             for (int j = 0, end = Math.Min(first + Strip, order); j < end; j++)

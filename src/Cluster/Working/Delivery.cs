@@ -30,18 +30,23 @@ internal sealed class Delivery
     public bool Receive(int offset, ReadOnlySpan<double> more)
     {
         // Orleans may reorder the chunks. If none overlaps another, a full count means that they have covered all that
-        // an earlier job left in the pooled arrays.
+        // an earlier job left in the arrays.
         int place = ~pieces.BinarySearch((offset, 0));
         (int gapStart, int gapEnd) = place < 0 ? (0, -1)
             : (place > 0 ? pieces[place - 1].End : 0, place < pieces.Count ? pieces[place].Start : length);
         if (offset < gapStart || more.Length > (long)gapEnd - offset)
             throw new InvalidOperationException("These numbers do not fit the problem.");
         pieces.Insert(place, (offset, offset + more.Length));
-        foreach ((Part part, int start, int count, _) in missing)
+        foreach ((Part part, int start, int count, int? order) in missing)
         {
             (int from, int to) = (Math.Max(offset, start), Math.Min(offset + more.Length, start + count));
-            if (from < to)
-                more[(from - offset)..(to - offset)].CopyTo(part.Numbers.Span[(from - start)..]);
+            if (from >= to)
+                continue;
+            ReadOnlySpan<double> piece = more[(from - offset)..(to - offset)];
+            if (order is { } n)
+                Triangles.Place(piece, from - start, part.Array, n);
+            else
+                piece.CopyTo(part.Numbers.Span[(from - start)..]);
         }
 
         return (received += more.Length) == length;
@@ -52,7 +57,7 @@ internal sealed class Delivery
         foreach ((Part part, _, _, int? order) in missing)
         {
             if (order is { } n)
-                Triangles.Unpack(part.Array, n);
+                Triangles.Mirror(part.Array, n);
             part.Filled.SetResult(true);
         }
     }

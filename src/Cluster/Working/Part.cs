@@ -1,17 +1,11 @@
-using System.Buffers;
-
 namespace MinimaxQP.Cluster.Working;
 
 /// <summary>The numbers of one matrix, or of all of a problem's vectors. Its store's lock guards it.</summary>
-internal sealed class Part(Guid key, int length)
+internal sealed class Part(Guid key, double[] array, int length)
 {
-    // The pool rounds up to a power of two, which is too wasteful for larger parts.
-    private const int LargestPooled = 1 << 22;
-
     public Guid Key => key;
 
-    public double[] Array { get; } =
-        length <= LargestPooled ? ArrayPool<double>.Shared.Rent(length) : GC.AllocateUninitializedArray<double>(length);
+    public double[] Array => array;
 
     public Memory<double> Numbers => Array.AsMemory(0, length);
 
@@ -19,10 +13,4 @@ internal sealed class Part(Guid key, int length)
     public TaskCompletionSource<bool> Filled { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
     public int Users { get; set; }
-
-    public void Free()
-    {
-        if (length <= LargestPooled)
-            ArrayPool<double>.Shared.Return(Array);
-    }
 }
