@@ -7,7 +7,12 @@ internal static class FloorTargets
         foreach (PaperRow row in rows)
         {
             PlantedProblem planted = row.Generator(1).Generate(), small = PaperRow.Numbered(2).Generator(1).Generate();
-            SolverOptions[] routes = [.. Machine.Backends.Select(backend => new SolverOptions { Backend = backend }), new() { Backend = Backend.Managed, Threads = 1 }];
+            SolverOptions[] routes =
+            [
+                new(),
+                .. Machine.Backends.Select(backend => new SolverOptions { Backend = backend }),
+                new() { Backend = Backend.Managed, Threads = 1 },
+            ];
             Array.ForEach(routes, options => Harness.SolvePlanted(small, options));
             double rate = Machine.BestProductRate();
             double[] seconds = Harness.Race(row.IsLarge ? 1 : 9, [.. routes.Select(options => (Action)(() => Harness.SolvePlanted(planted, options)))]);

@@ -22,7 +22,7 @@ public class OutputTests
     [Fact]
     public async Task A_closed_folder_is_refused_before_the_solve()
     {
-        if (OperatingSystem.IsWindows() || Environment.IsPrivilegedProcess)
+        if (OperatingSystem.IsWindows() || (Environment.IsPrivilegedProcess && !OperatingSystem.IsLinux()))
         {
             Assert.Skip("Unix permissions do not bind this user.");
             return;
@@ -30,8 +30,10 @@ public class OutputTests
 
         using var scratch = new Scratch();
         Directory.CreateDirectory(scratch["closed"], UnixFileMode.UserRead | UnixFileMode.UserExecute);
-        (await Run.ToolAsync("solve", Example, "--output", scratch["closed/r.json"]))
-            .AssertRefused("closed/r.json cannot be written");
+
+        // Permissions do not bind root, but nobody can make a file in /proc.
+        string output = Environment.IsPrivilegedProcess ? "/proc/r.json" : scratch["closed/r.json"];
+        (await Run.ToolAsync("solve", Example, "--output", output)).AssertRefused($"{output} cannot be written");
     }
 
     [Fact]

@@ -27,8 +27,14 @@ internal sealed class Job(Layout layout, Settings settings, Manifest manifest)
     /// <summary>Nothing of a job runs on Orleans' scheduler.</summary>
     public void Start(Budget cores, Budget memory, Store store, TaskScheduler solvers, Action forget)
     {
-        Reply = Task.Run(() => RunAsync(cores, memory, store, solvers, life.Token));
-        life.Token.Register(forget);
+        // The job is forgotten first, so that whoever gets its memory no longer finds it listed.
+        var work = new CancellationTokenSource();
+        Reply = Task.Run(() => RunAsync(cores, memory, store, solvers, work.Token));
+        life.Token.Register(() =>
+        {
+            forget();
+            work.Cancel();
+        });
     }
 
     public void EndAfter(TimeSpan lease) => life.CancelAfter(lease);
