@@ -61,6 +61,15 @@ public class UnitsTests(ITestOutputHelper output)
         Assert.True(givenUp.Count <= SmallProblemTests.Seeds / 10_000, string.Join(", ", givenUp.Take(8)));
     }
 
+    [Theory]
+    [InlineData("slack", 74657)]
+    public void A_huge_cost_that_passes_through_dependent_rows_does_not_move_the_point(string how, int seed)
+    {
+        Known known = Known.Draw(seed).Restate(how, new Random(~seed));
+        Assert.All(Enum.GetValues<SolveMethod>(), method =>
+            Assert.InRange(known.Error(Solver.Solve(known.ToProblem(), new() { Method = method })), 0, 1e-7));
+    }
+
     // Which local point is found is not a matter of units either, short of an exact tie.
     [Theory]
     [InlineData("all units")]

@@ -142,6 +142,9 @@ internal static class Tolerances
     /// <summary>Of a step's squared length: with no slope to follow, a smaller curvature is not worth a move.</summary>
     public const double IdleCurvature = 1e-9;
 
+    /// <summary>Of an entry's terms: a cost this small keeps too few digits in their sum to steer the point.</summary>
+    public const double DrownedCost = 1e-9;
+
     /// <summary>Of an entry's terms: what the larger terms of a restated problem may leave in it.</summary>
     public const double RestatedRounding = 1e-12;
 

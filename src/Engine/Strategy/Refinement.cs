@@ -29,7 +29,7 @@ internal sealed class Refinement(
             oversight.Meter?.Report(SolvePhase.Refining, 1 - 1.0 / (pass + 1));
             double travel = Measure(turn.Player);
             double error = Math.Max(check.Residuals.Dual, check.Residuals.Complementarity);
-            if (exactly = (exactly && !factor.IsSingle) || check.HasFarOrigin)
+            if (exactly = (exactly && !factor.IsSingle) || check.HasFarOrigin || HasCancellingForces())
                 MeasureExactly();
 
             // In a long sum the terms' size overstates its rounding error, so a large problem always gets one pass.
@@ -110,6 +110,19 @@ internal sealed class Refinement(
             if (held.Sides[i] * held.Multipliers[i] < 0 && !data.IsEquality(held.Members[i]) && IsNoise(held.Members[i], held.Multipliers[i]))
                 held.Multipliers[i] = 0;
         }
+    }
+
+    // Dependent rows can pass a huge cost through a free variable, whose own pull is then lost in their rounding.
+    private bool HasCancellingForces()
+    {
+        for (int j = 0; j < data.N; j++)
+        {
+            double cost = Math.Abs(data.C[j]);
+            if (Tolerances.DrownedCost * check.GradientTerms[j] > cost && cost > Tolerances.ComputedZero)
+                return true;
+        }
+
+        return false;
     }
 
     private void MeasureExactly()
