@@ -64,27 +64,31 @@ internal static class Entries
         return true;
     }
 
-    /// <summary>Returns whether it is symmetric to double precision; throws unless it is to single precision.</summary>
+    /// <summary>Whether each entry is symmetric to double precision; throws unless it is to single precision.</summary>
     public static bool CheckSymmetric(string key, in Matrix matrix, Dense dense)
     {
         (double largest, double difference) = dense.CompareWithMirror(matrix);
         if (!(largest + difference <= Largest))
             FindUnusable(key, matrix);
-        if (difference <= Tolerances.BlockRounding * largest)
+        if (difference == 0 || difference <= Tolerances.BlockRounding * LeastOnDiagonal(matrix))
             return true;
+        bool isSymmetric = true;
         for (int i = 0; i < matrix.Rows; i++)
         {
             dense.Watch.Check();
             for (int j = 0; j < i; j++)
             {
-                double below = matrix[i, j], above = matrix[j, i], gap = Math.Abs(below - above);
+                double below = matrix[i, j], gap = Math.Abs(below - matrix[j, i]);
                 double size = Math.Max(Math.Abs(below), Math.Sqrt(Math.Abs(matrix[i, i] * matrix[j, j])));
+                isSymmetric &= gap <= Tolerances.BlockRounding * size;
+
+                // Beside a far larger entry, any gap may be the noise of a computed 0.
                 if (gap > Tolerances.BlockRounding * largest && gap > Tolerances.Asymmetry * size)
                     throw Asymmetric(key, matrix, i, j);
             }
         }
 
-        return false;
+        return isSymmetric;
     }
 
     /// <summary>Checks pairs of sides; an empty span is no limit.</summary>
@@ -116,6 +120,14 @@ internal static class Entries
             target.Span.Fill(absent);
         else
             Elementwise.ReplaceHuge(side, sign, noLimit, absent, target);
+    }
+
+    private static double LeastOnDiagonal(in Matrix matrix)
+    {
+        double least = double.PositiveInfinity;
+        for (int i = 0; i < matrix.Rows; i++)
+            least = Math.Min(least, Math.Abs(matrix[i, i]));
+        return least;
     }
 
     private static void FindUnusable(string key, in Matrix matrix)
