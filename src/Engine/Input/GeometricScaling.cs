@@ -14,17 +14,17 @@ internal static class GeometricScaling
     // Entries that all lie within this factor of their lines' means need none of this.
     private const double WideSpread = 1e5;
 
+    // Entries that no scales bring this close are small in any units, as a kernel's tails and computed zeros are.
+    private const double OrdinarySpread = 1e4;
+
     // A slight pull toward the given scales, so that a long chain of entries cannot compound into overflow.
     private const double Anchor = 1e-3;
 
-    /// <summary>Improves the nodes' scales if they leave some entry tiny. Returns whether it did.</summary>
+    /// <summary>Improves the nodes' scales if they make some entry look tiny. Returns whether it did.</summary>
     public static bool Improve(in Blocks blocks, ProblemSize size, Slice<int> counts, Vec scales, Dense dense, Arena limit)
     {
         using var arena = new Arena(limit);
-        Vec least = arena.Vector(1);
-        least[0] = 1;
-        Links.VisitAll(blocks, size, new Smallest(scales, least));
-        if (least[0] * WideSpread > 1)
+        if (SmallestEntry(blocks, size, scales, arena) * WideSpread > 1)
             return false;
 
         int nodes = scales.Length;
@@ -53,8 +53,19 @@ internal static class GeometricScaling
         }
 
         for (int node = 0; node < nodes; node++)
-            scales[node] = Units.Clamp(scales[node] * Math.Exp(change[node]));
+            scaled[node] = Units.Clamp(scales[node] * Math.Exp(change[node]));
+        if (SmallestEntry(blocks, size, scaled, arena) * OrdinarySpread < 1)
+            return false;
+        scaled.CopyTo(scales);
         return true;
+    }
+
+    private static double SmallestEntry(in Blocks blocks, ProblemSize size, Vec scales, Arena arena)
+    {
+        Vec least = arena.Vector(1);
+        least[0] = 1;
+        Links.VisitAll(blocks, size, new Smallest(scales, least));
+        return least[0];
     }
 
     private readonly struct Smallest(Vec scales, Vec least) : IEntryVisitor
