@@ -47,6 +47,8 @@ internal sealed class Iterate
     /// <summary>How much larger the errors of a move are than in double precision.</summary>
     public double Coarseness { get; }
 
+    public int FirstBound => data.M;
+
     /// <summary>Set while only x is being sought, so that y and the maximiser's rows are not kept up.</summary>
     public bool XOnly { get; set; }
 

@@ -23,7 +23,7 @@ internal sealed class Convergence(Game game, Refinement refinement, Evidence evi
     public Stop Run()
     {
         Stop stop = game.HasStartedFar ? Stop.Done : game.Play();
-        bool refactored = false;
+        (bool refactored, bool insisted) = (false, false);
         for (int round = 0; round < MostRounds && !stop.IsFinal(); round++)
         {
             if (refinement.Run(game.Current, exactly: round > 0) is not Stop.Done and var end)
@@ -39,6 +39,8 @@ internal sealed class Convergence(Game game, Refinement refinement, Evidence evi
             stop = PlayOn();
             bool isAtRest = steps == oversight.Steps.Total && version == iterate.Version && !iterate.IsStale;
             if (stop.IsFinal() || (!isAtRest && round < Patience))
+                continue;
+            if (!insisted && round + 1 < Patience && (insisted = InsistOnCostlyBounds()))
                 continue;
             if (isAtRest && round < Patience && Accept())
                 return Stop.Done;
@@ -67,6 +69,17 @@ internal sealed class Convergence(Game game, Refinement refinement, Evidence evi
 
     private bool Accept() => evidence.AcceptMeasured(iterate.Z, iterate.Multipliers);
 
+    // A variable a rounding error beyond its bound is usually just put back. But if rows bear its huge cost instead of
+    // that bound, the rounding of their forces moves the other variables.
+    private bool InsistOnCostlyBounds()
+    {
+        if (check.Residuals.Primal == 0 || !refinement.HasCancellingForces())
+            return false;
+        Player player = game.Current.Player;
+        return InsistOnRejected(player, iterate.FirstBound)
+            | (player.Walls is { } walls && InsistOnRejected(walls.Minimiser, iterate.FirstBound));
+    }
+
     private Stop Recover(ref bool refactored)
     {
         check.Measure(iterate.Z, iterate.Multipliers);
@@ -83,13 +96,13 @@ internal sealed class Convergence(Game game, Refinement refinement, Evidence evi
         return Stop.Done;
     }
 
-    private bool InsistOnRejected(Player player)
+    private bool InsistOnRejected(Player player, int first = 0)
     {
         bool found = false;
         foreach (int constraint in player.Constraints.Members.Span)
         {
             double violation = check.Violation(constraint);
-            if (!(violation > 0) || player.Active.Contains(constraint))
+            if (constraint < first || !(violation > 0) || player.Active.Contains(constraint))
                 continue;
 
             // A bound that is broken at all is put right in the answer, which may break a row.

@@ -45,6 +45,8 @@ internal sealed class Refinement(
             bool improves = error <= lastError / 2 || travel < lastTravel / 1000;
             if (isAccurate || !improves || pass == MostPasses)
             {
+                if (HasOnlyGapsLeft() && CloseGaps(turn) == Stop.StepLimit)
+                    return Stop.StepLimit;
                 return factor.IsSingle && !(error < Tolerances.Touching) && turn.Player.Walls is null
                     ? Stop.NeedsDouble
                     : Stop.Done;
@@ -112,8 +114,8 @@ internal sealed class Refinement(
         }
     }
 
-    // Dependent rows can pass a huge cost through a free variable, whose own pull is then lost in their rounding.
-    private bool HasCancellingForces()
+    /// <summary>Dependent rows can pass a huge cost through a variable, whose own is then lost in their rounding.</summary>
+    public bool HasCancellingForces()
     {
         for (int j = 0; j < data.N; j++)
         {
@@ -123,6 +125,18 @@ internal sealed class Refinement(
         }
 
         return false;
+    }
+
+    private bool HasOnlyGapsLeft() => !factor.IsSingle
+        && check.Residuals.Dual <= Tolerances.SumRounding && check.Residuals.Complementarity > Tolerances.Touching;
+
+    // The last bit of a huge multiplier leaves a gradient that no correction removes, and whose long move blurs the
+    // active rows anew each time. So they are put at their sides without it.
+    private Stop CloseGaps(Moves.Turn turn)
+    {
+        Stop stop = turn.Settling.Run();
+        Measure(turn.Player);
+        return stop;
     }
 
     private void MeasureExactly()
