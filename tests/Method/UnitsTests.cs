@@ -63,11 +63,29 @@ public class UnitsTests(ITestOutputHelper output)
 
     [Theory]
     [InlineData("slack", 74657)]
+    [InlineData("everything", 54352)]
     public void A_huge_cost_that_passes_through_dependent_rows_does_not_move_the_point(string how, int seed)
     {
         Known known = Known.Draw(seed).Restate(how, new Random(~seed));
         Assert.All(Enum.GetValues<SolveMethod>(), method =>
             Assert.InRange(known.Error(Solver.Solve(known.ToProblem(), new() { Method = method })), 0, 1e-7));
+    }
+
+    [Fact]
+    public void A_huge_entry_does_not_hide_the_asymmetry_of_the_others()
+    {
+        var problem = new Problem { G11 = new double[,] { { 1e16, 0, 0 }, { 0, 2, 2 }, { 0, 0, 2 } }, Cx = [0, -3, -3] };
+        Assert.InRange(Plain.Distance([0, 1, 1], Solver.Solve(problem).EnsureOptimal().X), 0, 1e-14);
+    }
+
+    [Theory]
+    [InlineData(1e-50)]
+    [InlineData(1e-170)]
+    public void A_saddle_is_no_minimum_however_flat(double entry)
+    {
+        var problem = new Problem { G11 = new[,] { { 0, entry }, { entry, 0 } }, XLower = [-1, -1], XUpper = [1, 1] };
+        Assert.Equal(-1, Solver.Solve(problem).Objective!.Value / entry, 1e-12);
+        Assert.NotEqual(SolveStatus.Optimal, Solver.Solve(problem with { XLower = null, XUpper = null }).Status);
     }
 
     // Which local point is found is not a matter of units either, short of an exact tie.

@@ -28,7 +28,14 @@ internal sealed class Neighbourhood
             for (int j = 0; j < n; j++)
                 g[i][j] = units[i] * scratch[j] * units[j];
         }
+
+        double largest = g.Max(row => row.Max(Math.Abs));
+        if (largest is > 0 and < 1 && units.Span.Contains(Units.Largest))
+            (g, ForceUnit) = ([.. g.Select(row => row.Select(entry => entry / largest).ToArray())], largest);
     }
+
+    /// <summary>The unit of a move's μ: 1, unless G is too small for the largest units to bring it near 1.</summary>
+    public double ForceUnit { get; } = 1;
 
     public int Length => n + Rows.Length;
 

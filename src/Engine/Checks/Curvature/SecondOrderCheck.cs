@@ -148,7 +148,8 @@ internal sealed class SecondOrderCheck
         for (int i = 0; i < near.Rows.Length; i++)
         {
             Contact row = near.Rows[i];
-            double toCaller = -row.Side / data.Units.Norms[row.Constraint], growth = move[data.N + i];
+            double toCaller = -row.Side / data.Units.Norms[row.Constraint];
+            double growth = near.ForceUnit * move[data.N + i];
             u[row.Constraint] = toCaller * forces[i];
             du[row.Constraint] = toCaller * (forces[i] == 0 && !row.IsTwoSided ? Math.Max(0, growth) : growth);
         }
