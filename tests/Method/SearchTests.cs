@@ -75,7 +75,7 @@ public class SearchTests
     [InlineData(false, true, true)]
     public void A_search_agrees_with_enumeration(bool coupled, bool boxed, bool indefinite)
     {
-        (int seeds, int variables) = (Setting("MINIMAXQP_SEEDS", 100), Setting("MINIMAXQP_VARIABLES", 2));
+        (int seeds, int variables) = (Setting("MINIMAXQP_SEEDS", 100), Setting("MINIMAXQP_VARIABLES", 4));
         var family = new SingularProblem(variables, 4) { FewestVariables = 2, Coupled = coupled, BoxedX = boxed, Indefinite = indefinite };
         int missed = Enumerable.Range(0, seeds).Count(seed =>
         {

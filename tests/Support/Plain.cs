@@ -39,8 +39,18 @@ internal sealed class Plain
 
     public double Constant { get; }
 
-    public static double[][] Table(int rows, int columns, Func<int, int, double> entry) =>
-        [.. Enumerable.Range(0, rows).Select(i => Enumerable.Range(0, columns).Select(j => entry(i, j)).ToArray())];
+    public static double[][] Table(int rows, int columns, Func<int, int, double> entry)
+    {
+        var table = new double[rows][];
+        for (int i = 0; i < rows; i++)
+        {
+            table[i] = new double[columns];
+            for (int j = 0; j < columns; j++)
+                table[i][j] = entry(i, j);
+        }
+
+        return table;
+    }
 
     public static double Dot(double[] a, double[] b) => Sum(a.Length, i => a[i] * b[i]);
 
@@ -60,25 +70,31 @@ internal sealed class Plain
     public static double[] Stack(ConstraintValues values) => [.. values.Rows, .. values.X, .. values.Y];
 
     /// <summary>Gaussian elimination with partial pivoting; null if the matrix is singular.</summary>
-    public static double[]? Solve(double[][] matrix, double[] right)
+    public static double[]? Solve(double[][] matrix, double[] right) => SolveEach(matrix, [right])?[0];
+
+    /// <summary>The same for several right-hand sides.</summary>
+    public static double[][]? SolveEach(double[][] matrix, double[][] rights)
     {
-        int n = right.Length;
-        double[][] a = [.. matrix.Select((row, i) => (double[])[.. row, right[i]])];
+        int n = matrix.Length;
+        double[][] a = Table(n, n + rights.Length, (i, j) => j < n ? matrix[i][j] : rights[j - n][i]);
         for (int k = 0; k < n; k++)
         {
-            int pivot = Enumerable.Range(k, n - k).MaxBy(i => Math.Abs(a[i][k]));
+            int pivot = k;
+            for (int i = k + 1; i < n; i++)
+                pivot = Math.Abs(a[i][k]) > Math.Abs(a[pivot][k]) ? i : pivot;
             (a[k], a[pivot]) = (a[pivot], a[k]);
-            if (Math.Abs(a[k][k]) < 1e-11)
+            double[] source = a[k];
+            if (Math.Abs(source[k]) < 1e-11)
                 return null;
-            for (int i = 0; i < n; i++)
+            foreach (double[] row in a)
             {
-                double factor = i == k ? 0 : a[i][k] / a[k][k];
-                for (int j = k; j <= n && factor != 0; j++)
-                    a[i][j] -= factor * a[k][j];
+                double factor = row == source ? 0 : row[k] / source[k];
+                for (int j = k; j < row.Length && factor != 0; j++)
+                    row[j] -= factor * source[j];
             }
         }
 
-        return [.. a.Select((row, i) => row[n] / row[i])];
+        return Table(rights.Length, n, (k, i) => a[i][n + k] / a[i][i]);
     }
 
     public double Objective(double[] z) => Sum(N, i => z[i] * Dot(G[i], z)) / 2 + Dot(C, z) + Constant;
