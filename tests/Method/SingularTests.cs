@@ -27,10 +27,40 @@ public class SingularTests
     {
         var random = new Random(1);
         double[][] payoff = Plain.Table(120, 90, (_, _) => stake * (random.NextDouble() - 0.5));
-        SolveResult result = Solver.Solve(Problem.MatrixGame(payoff));
-        double mostPaid = Enumerable.Range(0, 90).Max(j => Plain.Sum(120, i => result.X[i] * payoff[i][j]));
-        Assert.Equal(mostPaid, payoff.Min(row => Plain.Dot(row, result.Y)), 1e-13 * stake);
-        Assert.Equal(mostPaid, result.Objective!.Value, 1e-13 * stake);
+        AssertEquilibrium(payoff, 1e-13 * stake);
+    }
+
+    [Fact]
+    public void The_tails_of_a_kernel_are_not_taken_for_units()
+    {
+        for (int seed = 0; seed < 300; seed++)
+        {
+            var random = new Random(seed);
+            (int rows, int columns) = (random.Next(5, 45), random.Next(5, 45));
+            (double width, int sign) = (0.03 + 0.03 * random.NextDouble(), 2 * random.Next(2) - 1);
+            double Apart(int i, int j) => (i / (rows - 1.0) - j / (columns - 1.0)) / width;
+            AssertEquilibrium(Plain.Table(rows, columns, (i, j) => sign * Math.Exp(-Apart(i, j) * Apart(i, j))), 1e-9);
+        }
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(-1)]
+    public void A_singular_covariance_in_single_precision_counts_as_singular(int sign)
+    {
+        const int Assets = 60, Days = 30;
+        var random = new Random(1);
+        double[][] returns = Plain.Table(Assets, Days, (_, _) => (float)(random.NextDouble() - 0.5));
+        double[] costs = [.. returns.Select(asset => -sign * asset.Average())], zeros = new double[Assets];
+        double[][] budget = Plain.Table(1, Assets, (_, _) => 1);
+        SolveResult Solve(double[][] block) => Solver.Solve(sign > 0
+            ? new Problem { G11 = block, Cx = costs, A = budget, Lower = [1], Upper = [1], XLower = zeros }
+            : new Problem { G22 = block, Cy = costs, B = budget, Lower = [1], Upper = [1], YLower = zeros });
+        float InSingle(int i, int j) => returns[i].Zip(returns[j], (a, b) => (float)a * (float)b).Aggregate((a, b) => a + b);
+        SolveResult rounded = Solve(Plain.Table(Assets, Assets, (i, j) => sign * InSingle(i, j)));
+        SolveResult exact = Solve(Plain.Table(Assets, Assets, (i, j) => sign * Plain.Dot(returns[i], returns[j])));
+        Assert.Equal((SolveStatus.Optimal, SolveScope.Global), (rounded.Status, rounded.Scope));
+        Assert.Equal(exact.Objective!.Value, rounded.Objective!.Value, 1e-7);
     }
 
     [Theory]
@@ -211,5 +241,13 @@ public class SingularTests
         SolveResult automatic = Solver.Solve(problem), byBlocks = Solver.Solve(problem, new() { Method = SolveMethod.Block });
         Assert.Equal(byBlocks.Objective!.Value, automatic.Objective!.Value, 1e-8);
         Assert.True(automatic.Stats.Drops < byBlocks.Stats.Drops, $"{automatic.Stats} {byBlocks.Stats}");
+    }
+
+    private static void AssertEquilibrium(double[][] payoff, double tolerance)
+    {
+        SolveResult result = Solver.Solve(Problem.MatrixGame(payoff)).EnsureOptimal();
+        double mostPaid = payoff[0].Select((_, j) => Plain.Sum(payoff.Length, i => result.X[i] * payoff[i][j])).Max();
+        Assert.Equal(mostPaid, payoff.Min(row => Plain.Dot(row, result.Y)), tolerance);
+        Assert.Equal(mostPaid, result.Objective!.Value, tolerance);
     }
 }

@@ -1,7 +1,6 @@
 using MinimaxQP.Input;
 using MinimaxQP.Kernels;
 using MinimaxQP.Memory;
-using MinimaxQP.Numerics;
 
 namespace MinimaxQP.Checks;
 
@@ -70,7 +69,7 @@ internal sealed class Shape(ProblemData data, Dense dense, Arena arena)
         var factor = new ShiftedFactor(dense, own, curved.Block.Rows);
         if (factor.Factor(sign, curved.Block, ShiftedFactor.Rounding(curved.Block.Rows)) is null)
             return Bend.Right;
-        if (factor.Factor(sign, curved.Block, Tolerances.RoundedData) is not { } row)
+        if (factor.Factor(sign, curved.Block, ShiftedFactor.OfRoundedData(curved.Block.Rows)) is not { } row)
             return Bend.Rounded;
         WrongAt = curved.VariableAt(row);
         return Bend.Wrong;

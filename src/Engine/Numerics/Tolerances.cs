@@ -11,7 +11,7 @@ internal static class Tolerances
     /// <summary>Of an entry or its diagonal: a Hessian that was computed in single precision differs by this much.</summary>
     public const double Asymmetry = 2e-6;
 
-    /// <summary>Of a block's largest entry: a difference that its own rounding explains.</summary>
+    /// <summary>Of an entry or its diagonal: a difference that double precision's rounding explains.</summary>
     public const double BlockRounding = 1e-14;
 
     /// <summary>Absolute, and of the largest of its kind: a side or a cost this small may be a 0 that was computed.</summary>
@@ -22,7 +22,7 @@ internal static class Tolerances
     /// </summary>
     public const double HugeTerms = 1e12;
 
-    /// <summary>Of the diagonal: a covariance saved with eight digits or so is this far from semidefinite.</summary>
+    /// <summary>Of the diagonal: the error of an entry that was computed in single precision.</summary>
     public const double RoundedData = 1e-7;
 
     // The check.

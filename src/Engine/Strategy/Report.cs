@@ -40,7 +40,8 @@ internal static class Report
         WithoutIterate(result, SolveStatus.UnsupportedCurvature, data);
         result.Message = $"G22 is not negative definite or semidefinite: it curves upward, as first seen at y[{variable}]. "
             + "So the maximiser's own problem is not concave, and no reply of its could be checked. "
-            + "Check the sign of G22; if it is a covariance, remove its negative eigenvalues first.";
+            + "Check the sign of G22; if it is a covariance, remove its negative eigenvalues first. "
+            + "One that is concave only on the maximiser's equalities must be strictly so.";
     }
 
     public static void NoStepsToFollow(SolveResult result, ProblemData data, int variable)
