@@ -72,7 +72,7 @@ internal sealed class SharedFactors : IDisposable
     {
         CallerMatrices matrices = default;
         matrices.HoldHessian(problem.G11, problem.G12, problem.G22);
-        UInt128 checksum = matrices.HessianChecksum;
+        UInt128 checksum = matrices.HessianChecksum();
         matrices.Release();
         return checksum;
     }

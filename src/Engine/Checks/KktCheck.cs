@@ -74,8 +74,7 @@ internal sealed class KktCheck
     public void Measure(Vec point, Vec multipliers)
     {
         (z, u, hasScale) = (point, multipliers, false);
-        SumGradient();
-        data.Blocks.MeasureConstraints(dense, data.Nx, z, Activity, Terms);
+        SumUp();
         forcingUnits = data.Units;
         forcing = Forcing();
         HasFarOrigin = FarOrigin.IsShownBy(data, Terms);
@@ -206,7 +205,7 @@ internal sealed class KktCheck
         return error == 0 ? 0 : error / (error <= Tolerances.SumRounding * own ? own : Size(constraint));
     }
 
-    private void SumGradient()
+    private void SumUp()
     {
         Gradient.Clear();
         GradientTerms.Clear();
@@ -214,7 +213,7 @@ internal sealed class KktCheck
         Objective = dense.Dot(z, Gradient) / 2 + dense.Dot(z, data.C) + data.Constant;
         Elementwise.AddMeasured(data.C, Gradient, GradientTerms);
         unconstrainedTerms = Elementwise.MaxAbsProduct(GradientTerms, data.Units.OfVariables);
-        data.Blocks.AddConstraints(dense, data.Nx, u, Gradient, GradientTerms);
+        data.Blocks.MeasureBothWays(dense, data.Nx, new(u, Activity, Terms), new(z, Gradient, GradientTerms));
     }
 
     /// <summary>A running maximum that keeps a NaN.</summary>

@@ -24,7 +24,7 @@ internal sealed class Bench : IDisposable
         long n = size.Nx + size.Ny;
         int threads = n * (n + size.Rows) < FewestThreadedEntries ? 1 : options.Threads ?? Environment.ProcessorCount;
         Dense = new Dense(KernelChoice.For(options.Backend, (int)n), threads) { Operations = options.Operations };
-        Arena = new Arena(options.MemoryLimit ?? SystemMemory.Total, Dense);
+        Dense.Memory = Arena = new Arena(options.MemoryLimit ?? SystemMemory.Total, Dense);
         try
         {
             Data = new ProblemData(problem, size, Arena);

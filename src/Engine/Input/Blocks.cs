@@ -1,4 +1,5 @@
 using MinimaxQP.Kernels;
+using MinimaxQP.Kernels.Managed;
 
 namespace MinimaxQP.Input;
 
@@ -16,11 +17,25 @@ internal readonly record struct Blocks(Matrix G11, Matrix G12, Matrix G22, Matri
     /// <summary>sum += G·z. Given a filter, the rows of G11 and G22 where it is 0 are not read.</summary>
     public void AddHessian(Dense dense, int nx, Vec z, Vec sum, Vec terms, Vec filter = default)
     {
-        Vec y = z.From(nx), ySum = sum.From(nx), yTerms = terms.From(nx);
-        AddSquare(dense, G11, IsG11Diagonal, z, sum, terms, filter.Length > 0 ? filter.First(nx) : default);
-        dense.MeasuredProduct(G12, transpose: false, y, sum, terms);
-        dense.MeasuredProduct(G12, transpose: true, z, ySum, yTerms);
-        AddSquare(dense, G22, IsG22Diagonal, y, ySum, yTerms, filter.Length > 0 ? filter.From(nx) : default);
+        Way x = new(z, sum, terms), y = x.From(nx);
+        AddSquare(dense, G11, IsG11Diagonal, x, filter.Length > 0 ? filter.First(nx) : default);
+        if (!G12.IsEmpty)
+            TwoWay.Add(dense, G12, x, y);
+        if (!G22.IsEmpty)
+            AddSquare(dense, G22, IsG22Diagonal, y, filter.Length > 0 ? filter.From(nx) : default);
+    }
+
+    /// <summary>Both <see cref="MeasureConstraints"/> and <see cref="AddConstraints"/>, from one pass over D.</summary>
+    public void MeasureBothWays(Dense dense, int nx, in Way constraints, in Way variables)
+    {
+        constraints.Sums.Clear();
+        constraints.Terms.Clear();
+        TwoWay.Add(dense, A, constraints, variables);
+        if (!B.IsEmpty)
+            TwoWay.Add(dense, B, constraints, variables.From(nx));
+        Way bounds = constraints.From(constraints.Values.Length - variables.Values.Length);
+        Elementwise.AddMeasured(variables.Values, bounds.Sums, bounds.Terms);
+        Elementwise.AddMeasured(bounds.Values, variables.Sums, variables.Terms);
     }
 
     /// <summary>sum += D·z.</summary>
@@ -54,10 +69,13 @@ internal readonly record struct Blocks(Matrix G11, Matrix G12, Matrix G22, Matri
         Elementwise.AddMeasured(weights.From(rows), sum, terms);
     }
 
-    private static void AddSquare(Dense dense, in Matrix block, bool isDiagonal, Vec z, Vec sum, Vec terms, Vec filter)
+    private static void AddSquare(Dense dense, in Matrix block, bool isDiagonal, in Way way, Vec filter)
     {
-        if (!isDiagonal)
+        (Vec z, Vec sum, Vec terms) = way;
+        if (!isDiagonal && filter.Span.Contains(0))
             dense.MeasuredProduct(block, transpose: false, z, sum, terms, filter);
+        else if (!isDiagonal)
+            TwoWay.AddSymmetric(dense, block, way);
         for (int j = 0; j < block.Rows && isDiagonal; j++)
         {
             double term = block[j, j] * z[j];

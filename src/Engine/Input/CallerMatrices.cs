@@ -10,9 +10,10 @@ internal struct CallerMatrices
 
     public readonly Blocks AsGiven => new(g11.Entries, g12.Entries, g22.Entries, a.Entries, b.Entries);
 
-    public readonly UInt128 HessianChecksum => g22.Checksum(g12.Checksum(g11.Checksum(0)));
+    public readonly UInt128 HessianChecksum(Dense? dense = null) =>
+        Checksum.Add(Checksum.Add(Checksum.Add(0, g11.Entries, dense), g12.Entries, dense), g22.Entries, dense);
 
-    public readonly UInt128 RowsChecksum => b.Checksum(a.Checksum(0));
+    public readonly UInt128 RowsChecksum(Dense dense) => Checksum.Add(Checksum.Add(0, a.Entries, dense), b.Entries, dense);
 
     public void HoldHessian(in MatrixView newG11, in MatrixView newG12, in MatrixView newG22)
     {

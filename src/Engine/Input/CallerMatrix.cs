@@ -1,6 +1,4 @@
 using System.Buffers;
-using System.Numerics;
-using System.Runtime.InteropServices;
 using MinimaxQP.Kernels;
 using MinimaxQP.Memory;
 
@@ -44,32 +42,5 @@ internal struct CallerMatrix
         }
 
         return average;
-    }
-
-    /// <summary>A 128-bit checksum of the entries' bits, added to an earlier one.</summary>
-    public readonly UInt128 Checksum(UInt128 earlier)
-    {
-        (uint a, uint b, uint c, uint d) =
-            ((uint)earlier, (uint)(earlier >> 32), (uint)(earlier >> 64), (uint)(earlier >> 96));
-        for (int i = 0; i < Entries.Rows; i++)
-        {
-            ReadOnlySpan<ulong> bits = MemoryMarshal.Cast<double, ulong>(Entries.Row(i).Span);
-            for (; bits.Length >= 4; bits = bits[4..])
-            {
-                (a, b) = (BitOperations.Crc32C(a, bits[0]), BitOperations.Crc32C(b, bits[1]));
-                (c, d) = (BitOperations.Crc32C(c, bits[2]), BitOperations.Crc32C(d, bits[3]));
-            }
-
-            foreach (ulong entry in bits)
-                (a, b, c, d) = (b, c, d, BitOperations.Crc32C(a, entry));
-
-            // Carries make the sum non-linear, and spread each lane's changes over the others.
-            a += d + 1;
-            b += a;
-            c += b;
-            d += c;
-        }
-
-        return new(((ulong)d << 32) | c, ((ulong)b << 32) | a);
     }
 }

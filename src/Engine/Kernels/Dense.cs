@@ -29,12 +29,16 @@ internal sealed class Dense(SerialKernels kernels, int threads) : IPageLoader
 
     private readonly VectorKernels vectors = VectorKernels.Widest;
     private Team? team;
+    private Matrix scratch;
 
     public SerialKernels Kernels => kernels;
 
     public int Threads => threads;
 
     public Watch Watch { get; set; }
+
+    /// <summary>Where <see cref="Scratch"/> comes from.</summary>
+    public Arena? Memory { get; set; }
 
     /// <summary>Set only by the benchmark harness.</summary>
     public OperationCount? Operations { get; init; }
@@ -244,8 +248,20 @@ internal sealed class Dense(SerialKernels kernels, int threads) : IPageLoader
         kernels.Of<T>().Trsv(l, transpose, x.First(l.Rows));
     }
 
+    /// <summary>Memory for the length of one operation.</summary>
+    public Matrix Scratch(int rows, int columns)
+    {
+        if (rows > scratch.Rows || columns > scratch.Columns)
+            scratch = Memory!.Matrix(Math.Max(rows, scratch.Rows), Math.Max(columns, scratch.Columns));
+        return scratch.Block(0, 0, rows, columns);
+    }
+
     /// <summary>How many threads a pass over this many entries can use.</summary>
     public int PassSharers(long entries) => (int)Math.Clamp(2 * entries / SharedPass, 1, threads);
+
+    /// <summary>Into how many parts to cut such a pass.</summary>
+    public int PassParts(long entries) =>
+        (int)Math.Max(entries / LongestPass, entries > 16 * SharedPass ? 4 * threads : PassSharers(entries));
 
     public void Run<TJob>(TJob job, int parts)
         where TJob : unmanaged, IJob
@@ -271,8 +287,7 @@ internal sealed class Dense(SerialKernels kernels, int threads) : IPageLoader
     private int Sharers(long multiplications) => (int)Math.Clamp(2 * multiplications / SharedProduct, 1, threads);
 
     private Cut CutPass<T>(in Matrix<T> a, int length)
-        where T : unmanaged =>
-        new(length, Math.Max(a.Size / LongestPass, a.Size > 16 * SharedPass ? 4 * threads : PassSharers(a.Size)), Line);
+        where T : unmanaged => new(length, PassParts(a.Size), Line);
 
     // Long runs of each row keep the hardware prefetcher ahead.
     private Cut CutColumns<T>(in Matrix<T> a)

@@ -190,6 +190,13 @@ internal sealed class Iterate
         Version++;
     }
 
+    /// <summary>Returns <see cref="Travel"/>, and counts afresh from here.</summary>
+    public double TakeTravel()
+    {
+        (double travel, Travel) = (Travel, 0);
+        return travel;
+    }
+
     /// <summary>Writes a·x for each row that does not involve y.</summary>
     public void MultiplyMinimiserRows(Vec x, Vec products)
     {

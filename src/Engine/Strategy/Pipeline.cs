@@ -89,6 +89,12 @@ internal sealed class Pipeline : IDisposable
         telemetry.Finish(result);
     }
 
+    public (UInt128 Hessian, UInt128 Rows) Checksums()
+    {
+        Dense.Watch = default;
+        return (Data.Given.HessianChecksum(Dense), Data.Given.RowsChecksum(Dense));
+    }
+
     /// <summary>Makes the next solve start from scratch, with the factors kept.</summary>
     public void Forget()
     {

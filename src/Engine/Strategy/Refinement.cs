@@ -15,6 +15,7 @@ internal sealed class Refinement(
     private const int MostPasses = 12, ExactPasses = 2;
 
     private ExactResiduals? exact;
+    private HeldResiduals? held;
     private Vec step, gradient;
 
     /// <summary>Leaves the iterate measured in the check.</summary>
@@ -24,7 +25,10 @@ internal sealed class Refinement(
     {
         (double lastError, double lastTravel) = (double.PositiveInfinity, double.PositiveInfinity);
         turn.Player.ForgetLoose();
-        for (int pass = 0; ; pass++)
+        int pass = 0;
+        if (factor.IsSingle && turn.Player.Walls is null && Approach(turn, ref pass, ref lastTravel) == Stop.StepLimit)
+            return Stop.StepLimit;
+        for (; ; pass++)
         {
             oversight.Meter?.Report(SolvePhase.Refining, 1 - 1.0 / (pass + 1));
             double travel = Measure(turn.Player);
@@ -37,9 +41,8 @@ internal sealed class Refinement(
             bool mustGoOn = pass == 0 && check.Residuals.Primal > Tolerances.Touching;
             bool isAccurate = !(error > goal) && !mustGoOn && !(exactly && pass < ExactPasses);
 
-            // In single precision the error left is the last correction times the rate at which they shrink.
             if (factor.IsSingle)
-                isAccurate = pass > 0 && travel * travel <= Tolerances.Epsilon * lastTravel * iterate.Units.SizeOf(iterate.Z) && error < Tolerances.Touching;
+                isAccurate = pass > 0 && HasSettled(travel, lastTravel) && error < Tolerances.Touching;
 
             // A relative error stays near 1 until the corrections have shrunk to the size of the entry.
             bool improves = error <= lastError / 2 || travel < lastTravel / 1000;
@@ -125,6 +128,32 @@ internal sealed class Refinement(
         }
 
         return false;
+    }
+
+    // In single precision the error left is the last correction times the rate at which they shrink.
+    private bool HasSettled(double travel, double lastTravel) =>
+        travel * travel <= Tolerances.Epsilon * lastTravel * iterate.Units.SizeOf(iterate.Z);
+
+    // While the corrections shrink fast and are not yet small, the check could only fail, so it is left out.
+    private Stop Approach(Moves.Turn turn, ref int pass, ref double lastTravel)
+    {
+        held ??= new HeldResiduals(data, dense, arena);
+        for (; pass < MostPasses / 2; pass++)
+        {
+            oversight.Meter?.Report(SolvePhase.Refining, 1 - 1.0 / (pass + 1));
+            iterate.UpdatePoint();
+            if (pass > 0 && (HasSettled(iterate.Travel, lastTravel) || !(iterate.Travel < lastTravel / 100)))
+                break;
+            lastTravel = iterate.TakeTravel();
+            Prepare(turn.Player);
+            turn.Player.WriteMultipliers(iterate.Multipliers);
+            held.Measure(iterate, turn.Active);
+            gradient = held.Gradient;
+            if (Correct(turn) == Stop.StepLimit)
+                return Stop.StepLimit;
+        }
+
+        return Stop.Done;
     }
 
     private bool HasOnlyGapsLeft() => !factor.IsSingle

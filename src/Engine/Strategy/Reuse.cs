@@ -45,7 +45,7 @@ internal sealed class Reuse(Problem problem, SolverOptions? options) : IDisposab
     // An edit in place must be seen too: a stale factor would vouch for a curvature that is gone.
     private void NoteChanges()
     {
-        (UInt128 Hessian, UInt128 Rows) now = (Data.Given.HessianChecksum, Data.Given.RowsChecksum);
+        (UInt128 Hessian, UInt128 Rows) now = Pipeline.Checksums();
         bool hasHessianChanged = checksums is { } before && before.Hessian != now.Hessian;
         bool mustRenew = isHessianNew || areRowsNew || (checksums is not null && checksums != now);
         if (mustRenew && !Pipeline.TryRenew(hasHessianChanged, keepsRows: checksums == now))

@@ -86,7 +86,7 @@ internal static unsafe class Inspection<TLanes, TVector>
     }
 
     // Four rows share each load of x, and their sums do not wait for each other.
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void MeasureFourRows(in Matrix rows, Vec x, double* sum, double* magnitude)
     {
         double* r0 = rows.Data, r1 = r0 + rows.Stride, r2 = r1 + rows.Stride, r3 = r2 + rows.Stride;

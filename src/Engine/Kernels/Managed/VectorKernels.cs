@@ -1,5 +1,6 @@
 using System.Runtime.Intrinsics;
 using MinimaxQP.Kernels.Simd;
+using MinimaxQP.Memory;
 
 namespace MinimaxQP.Kernels.Managed;
 
@@ -29,6 +30,10 @@ internal abstract class VectorKernels
 
     public abstract void MeasuredProduct(in Matrix a, bool transpose, Vec x, Vec filter, Vec sum, Vec magnitude);
 
+    public abstract void TwoWay(in Matrix a, Slice<int> listed, int start, int end, in Way rows, in Way columns);
+
+    public abstract void Symmetric(in Matrix a, int start, int end, in Way way);
+
     public abstract void RowNorms(in Matrix a, Vec norms, Vec weights = default);
 
     public abstract (double Largest, double Difference) CompareWithMirror(in Matrix a, int firstRow, int rowCount);
@@ -52,6 +57,12 @@ internal abstract class VectorKernels
 
         public override void MeasuredProduct(in Matrix a, bool transpose, Vec x, Vec filter, Vec sum, Vec magnitude) =>
             Inspection<TLanes, TVector>.MeasuredProduct(a, transpose, x, filter, sum, magnitude);
+
+        public override void TwoWay(in Matrix a, Slice<int> listed, int start, int end, in Way rows, in Way columns) =>
+            TwoWayProduct<TLanes, TVector>.Add(a, listed, start, end, rows, columns);
+
+        public override void Symmetric(in Matrix a, int start, int end, in Way way) =>
+            TwoWayProduct<TLanes, TVector>.AddSymmetric(a, start, end, way);
 
         public override void RowNorms(in Matrix a, Vec norms, Vec weights = default) =>
             Inspection<TLanes, TVector>.RowNorms(a, weights, norms);

@@ -33,7 +33,7 @@ internal static unsafe class VectorLoops<T, TLanes, TVector>
     }
 
     /// <summary>Σ (x·weight)².</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining | MethodImplOptions.AggressiveOptimization)]
     public static T WeightedSquares(Slice<T> x, Slice<T> weights)
     {
         Bounds.Check(0, x.Length, weights.Length);
@@ -113,7 +113,7 @@ internal static unsafe class VectorLoops<T, TLanes, TVector>
     }
 
     /// <summary>Adds x·y to sum, and |x|·|y|, the scale of its rounding error, to magnitude.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining | MethodImplOptions.AggressiveOptimization)]
     public static void MeasuredDot(Slice<T> x, Slice<T> y, ref T sum, ref T magnitude)
     {
         TVector total = default, size = default;
@@ -137,7 +137,7 @@ internal static unsafe class VectorLoops<T, TLanes, TVector>
     }
 
     /// <summary>Adds alpha·x to sum, and |alpha·x| to magnitude.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining | MethodImplOptions.AggressiveOptimization)]
     public static void MeasuredAxpy(T alpha, Slice<T> x, Slice<T> sum, Slice<T> magnitude)
     {
         TVector scale = TLanes.Broadcast(alpha);

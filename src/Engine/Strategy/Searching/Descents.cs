@@ -35,7 +35,7 @@ internal sealed class Descents : IDisposable
     {
         this.options = options with { Progress = null, OnChange = null, Precision = Precision.Double };
         var dense = new Dense(bench.Dense.Kernels, threads: 1) { Watch = bench.Dense.Watch };
-        shared = bench.Share(dense, new Arena(bench.Arena));
+        shared = bench.Share(dense, dense.Memory = new Arena(bench.Arena));
         try
         {
             bench.Data.Equilibrated(dense);
@@ -57,7 +57,8 @@ internal sealed class Descents : IDisposable
     public Finding From(Origin origin, Finding? known = null)
     {
         using var arena = new Arena(shared.Arena);
-        Bench bench = shared.Share(new Dense(shared.Dense.Kernels, threads: 1) { Watch = shared.Dense.Watch }, arena);
+        var dense = new Dense(shared.Dense.Kernels, threads: 1) { Watch = shared.Dense.Watch, Memory = arena };
+        Bench bench = shared.Share(dense, arena);
         var evidence = new Evidence(bench, options.Tolerance);
         Oversight oversight = NewOversight(bench);
         SolveResult? result = null;

@@ -1,0 +1,124 @@
+using System.Runtime.CompilerServices;
+using MinimaxQP.Kernels.Simd;
+using MinimaxQP.Memory;
+
+namespace MinimaxQP.Kernels.Managed;
+
+/// <summary>One side of a two-way product: the vector that belongs to it, and its sums with the size of their terms.</summary>
+internal readonly record struct Way(Vec Values, Vec Sums, Vec Terms)
+{
+    public Way From(int start) => new(Values.From(start), Sums.From(start), Terms.From(start));
+}
+
+/// <summary>
+/// a·x and aᵀ·w from one reading of a, four rows at a time. The rows' sums take the columns' values, and the reverse.
+/// </summary>
+internal static unsafe class TwoWayProduct<TLanes, TVector>
+    where TLanes : struct, ILanes<double, TVector>
+    where TVector : unmanaged
+{
+    /// <summary>Over a run of the listed rows, or of all rows if the list is empty.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Add(in Matrix a, Slice<int> listed, int start, int end, in Way rows, in Way columns)
+    {
+        int* group = stackalloc int[4];
+        for (int next = start; next < end; next += 4)
+        {
+            int count = Math.Min(4, end - next);
+            for (int k = 0; k < count; k++)
+                group[k] = listed.Length == 0 ? next + k : listed[next + k];
+            AddGroup(a, new(group, count), a.Columns, rows, columns);
+        }
+    }
+
+    /// <summary>The share of a run of rows in the product of a symmetric matrix, read up to its diagonal.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void AddSymmetric(in Matrix a, int start, int end, in Way way)
+    {
+        int* group = stackalloc int[4];
+        for (int first = start; first < end; first += 4)
+        {
+            int count = Math.Min(4, end - first);
+            for (int k = 0; k < count; k++)
+            {
+                int i = group[k] = first + k;
+                VectorLoops<double, TLanes, TVector>.MeasuredDot(
+                    a.Row(i).Part(first, count), way.Values.Part(first, count), ref way.Sums[i], ref way.Terms[i]);
+            }
+
+            AddGroup(a, new(group, count), first, way, way);
+        }
+    }
+
+    // A short group repeats its last row, with a weight of 0.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void AddGroup(in Matrix a, Slice<int> group, int length, in Way rows, in Way columns)
+    {
+        double** starts = stackalloc double*[4];
+        double* weights = stackalloc double[4], totals = stackalloc double[8];
+        for (int k = 0; k < 4; k++)
+        {
+            starts[k] = a.Row(group[Math.Min(k, group.Length - 1)]).Data;
+            weights[k] = k < group.Length ? rows.Values[group[k]] : 0;
+            totals[k] = totals[4 + k] = 0;
+        }
+
+        AddFour(starts, weights, length, columns, totals);
+        for (int k = 0; k < group.Length; k++)
+        {
+            rows.Sums[group[k]] += totals[k];
+            rows.Terms[group[k]] += totals[4 + k];
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void AddFour(double** starts, double* weights, int length, in Way columns, double* totals)
+    {
+        double* r0 = starts[0], r1 = starts[1], r2 = starts[2], r3 = starts[3];
+        double* x = columns.Values.First(length).Data;
+        double* sums = columns.Sums.First(length).Data, terms = columns.Terms.First(length).Data;
+        Row a = new(weights[0]), b = new(weights[1]), c = new(weights[2]), d = new(weights[3]);
+        nint j = 0;
+        for (; j <= length - TLanes.Count; j += TLanes.Count)
+        {
+            TVector value = TLanes.Load(x + j), sum = TLanes.Load(sums + j), size = TLanes.Load(terms + j);
+            a.Take(TLanes.Load(r0 + j), value, ref sum, ref size);
+            b.Take(TLanes.Load(r1 + j), value, ref sum, ref size);
+            c.Take(TLanes.Load(r2 + j), value, ref sum, ref size);
+            d.Take(TLanes.Load(r3 + j), value, ref sum, ref size);
+            TLanes.Store(sum, sums + j);
+            TLanes.Store(size, terms + j);
+        }
+
+        TLanes.AddSums(a.Sum, b.Sum, c.Sum, d.Sum, totals);
+        TLanes.AddSums(a.Terms, b.Terms, c.Terms, d.Terms, totals + 4);
+        for (; j < length; j++)
+        {
+            for (int k = 0; k < 4; k++)
+            {
+                (double along, double across) = (starts[k][j] * x[j], starts[k][j] * weights[k]);
+                (totals[k], totals[4 + k]) = (totals[k] + along, totals[4 + k] + Math.Abs(along));
+                (sums[j], terms[j]) = (sums[j] + across, terms[j] + Math.Abs(across));
+            }
+        }
+    }
+
+    private struct Row
+    {
+        public TVector Sum, Terms;
+        private readonly TVector weight;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public Row(double weight) => this.weight = TLanes.Broadcast(weight);
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Take(TVector entries, TVector values, ref TVector columnSums, ref TVector columnTerms)
+        {
+            TVector along = TLanes.Multiply(entries, values), across = TLanes.Multiply(entries, weight);
+            Sum = TLanes.Add(Sum, along);
+            Terms = TLanes.Add(Terms, TLanes.Abs(along));
+            columnSums = TLanes.Add(columnSums, across);
+            columnTerms = TLanes.Add(columnTerms, TLanes.Abs(across));
+        }
+    }
+}
