@@ -6,6 +6,9 @@ public sealed record WorkerOptions
     /// <summary>By default, one for each processor.</summary>
     public int? Threads { get; init; }
 
-    /// <summary>Bytes for problems and working memory; by default, three quarters of what the machine has.</summary>
+    /// <summary>
+    /// Bytes for problems and working memory; by default, three quarters of the default
+    /// <see cref="SolverOptions.MemoryLimit"/>.
+    /// </summary>
     public long? MemoryLimit { get; init; }
 }

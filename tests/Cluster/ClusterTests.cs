@@ -81,6 +81,19 @@ public class ClusterTests
     }
 
     [Fact]
+    public async Task A_worker_solves_a_problem_that_is_larger_than_its_heap_may_be()
+    {
+        using var cluster = new RealCluster { Variables = [("DOTNET_GCHeapHardLimit", "4000000")] };
+        cluster.StartWorker();
+        await using ClusterClient client = await ClusterClient.ConnectAsync(ClusterSettings.Parse(cluster.Address), default);
+        PlantedProblem planted = new ProblemGenerator(ProblemType.Type2, 100, 2900, 100, 20, 1).Generate();
+        Assert.True(8L * planted.Problem.G22.Rows * planted.Problem.G22.Columns > 0x4000000);
+        BatchItem<Problem> item = await client.CreateSolver(new()).SolveAsync([planted.Problem]).SingleAsync();
+        Assert.Null(item.Error);
+        Verdict.AssertPlanted(planted, item.Result!);
+    }
+
+    [Fact]
     public async Task An_existing_silo_solves_for_its_own_client()
     {
         using IHost host = QuietHost.Build(builder => builder.UseOrleans(silo => silo.UseLocalhostClustering(RealCluster.FreePort(), RealCluster.FreePort()).AddMinimaxQP(new() { Threads = 1 })));

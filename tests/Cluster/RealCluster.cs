@@ -22,6 +22,9 @@ internal sealed class RealCluster : IDisposable
 
     public string Address { get; }
 
+    /// <summary>For every command that it starts.</summary>
+    public (string Name, string Value)[] Variables { get; init; } = [];
+
     public static int FreePort()
     {
         using var listener = new TcpListener(IPAddress.Loopback, 0);
@@ -55,7 +58,7 @@ internal sealed class RealCluster : IDisposable
     /// <summary>Starts a command of the given tool on this cluster.</summary>
     public Process Start(string tool, params string[] arguments)
     {
-        processes.Add(Run.Start(Run.Dotnet, [tool, .. arguments, "--cluster", Address]));
+        processes.Add(Run.Start(Run.Dotnet, [tool, .. arguments, "--cluster", Address], Variables));
         return processes[^1];
     }
 

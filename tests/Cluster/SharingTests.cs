@@ -77,19 +77,41 @@ public class SharingTests
     }
 
     [Fact]
-    public void A_triangle_may_be_cut_anywhere()
+    public async Task A_job_that_outlasts_its_worker_leaves_nothing_kept()
     {
-        const int Order = 19;
-        double[] triangle = [.. Enumerable.Range(0, Triangles.Length(Order)).Select(k => (double)k)];
-        double[] expected = [.. Enumerable.Range(0, Order * Order).Select(k =>
-            triangle[Triangles.Length(Math.Max(k / Order, k % Order)) + Math.Min(k / Order, k % Order)])];
-        for (int cut = 0; cut <= triangle.Length; cut++)
+        var store = new Store(1 << 30, 1);
+        Part[] parts = await store.TakeAsync([(Guid.NewGuid(), 40, 40)], 0, default);
+        parts[0].Allocate();
+        parts[0].Filled.SetResult(true);
+        store.Dispose();
+        Assert.NotEqual(0, parts[0].Bytes);
+        store.Return(parts, 0, 0);
+        Assert.Equal(0, parts[0].Bytes);
+    }
+
+    [Fact]
+    public void A_run_may_be_cut_anywhere()
+    {
+        const int Order = 43, Columns = 3;
+        int triangle = Triangles.Length(Order);
+        double[] run = [.. Enumerable.Range(0, triangle + Order * Columns).Select(k => (double)k)];
+        double[] expected =
+        [
+            .. Enumerable.Range(0, Order * Order).Select(k =>
+                run[Triangles.Length(Math.Max(k / Order, k % Order)) + Math.Min(k / Order, k % Order)]),
+            .. run[triangle..],
+        ];
+        for (int cut = 1; cut < run.Length; cut++)
         {
-            double[] square = new double[Order * Order];
-            Triangles.Place(triangle.AsSpan(cut), cut, square, Order);
-            Triangles.Place(triangle.AsSpan(0, cut), 0, square, Order);
-            Triangles.Mirror(square, Order);
-            Assert.Equal(expected, square);
+            using Part square = new(default, Order, Order), tall = new(default, Order, Columns);
+            var delivery = new Delivery(new([], [true, false]), [square, tall]);
+            foreach (Part part in new[] { square, tall })
+                part.Numbers.Clear();
+            Assert.False(delivery.Receive(cut, run.AsSpan(cut)));
+            Assert.True(delivery.Receive(0, run.AsSpan(0, cut)));
+            delivery.Finish();
+            Assert.Equal(expected, new[] { square, tall }.SelectMany(part =>
+                Enumerable.Range(0, Order).SelectMany(row => part.Numbers.Row(row).Span.ToArray())));
         }
     }
 

@@ -1,6 +1,10 @@
+using MinimaxQP.Memory;
+
 namespace MinimaxQP.Cluster.Wire;
 
-/// <summary>The shape of a problem whose numbers travel as one run of doubles: the matrices by rows, then the vectors.</summary>
+/// <summary>
+/// The shape of a problem whose numbers travel as one run of doubles: the matrices by rows, then the vectors.
+/// </summary>
 /// <param name="Nx">The minimiser's variables.</param>
 /// <param name="Ny">The maximiser's variables.</param>
 /// <param name="Rows">The rows.</param>
@@ -17,59 +21,77 @@ internal sealed record Layout(int Nx, int Ny, int Rows, bool[] Present, double C
 
     /// <summary>The numbers in all.</summary>
     /// <exception cref="ArgumentException">There are too many, or the layout makes no sense.</exception>
-    public int Length => Nx < 0 || Ny < 0 || Rows < 0 || Present.Length != Shapes.Length ? throw new ArgumentException("The problem's layout is damaged.")
-        : Shapes.Where((_, k) => Present[k]).Sum(shape => (double)shape.Rows * shape.Columns) is <= MostNumbers and var length ? (int)length
-        : throw new ArgumentException("The problem has more than 8 GiB of numbers, the limit for a cluster.");
+    public int Length
+    {
+        get
+        {
+            if (Nx < 0 || Ny < 0 || Rows < 0 || Present.Length != Shapes.Length)
+                throw new ArgumentException("The problem's layout is damaged.");
+            double length = Shapes.Where((_, k) => Present[k]).Sum(shape => (double)shape.Rows * shape.Columns);
+            return length <= MostNumbers
+                ? (int)length
+                : throw new ArgumentException("The problem has more than 8 GiB of numbers, the limit for a cluster.");
+        }
+    }
+
+    /// <summary>The bytes of the problem on a worker, whose rows are padded.</summary>
+    public long ProblemMemory => PartShapes().Sum(part => 8L * part.Rows * Matrix<double>.PaddedStride(part.Columns));
 
     /// <summary>The bytes of the problem and of its factor, without which a solve cannot begin.</summary>
-    public double LeastMemory => 8.0 * Length + 4 * N * N + (1 << 20);
+    public double LeastMemory => ProblemMemory + 4 * N * N + (1 << 20);
 
     /// <summary>
     /// The bytes of the problem and of the most that a solve can keep: the factor, Q for a proof of convexity, and two
     /// active sets with every row whitened.
     /// </summary>
-    public double MostMemory => 8.0 * Length + 8 * N * (N + 2 * (Rows + 3 * N + 2000)) + 400 * (Rows + N) + 8 * Math.Pow(Math.Min(Rows + N, 2000 + 2 * N), 2) + (16 << 20);
+    public double MostMemory => ProblemMemory + 8 * N * (N + 2 * (Rows + 3 * N + 2000)) + 400 * (Rows + N)
+        + 8 * Math.Pow(Math.Min(Rows + N, 2000 + 2 * N), 2) + (16 << 20);
 
     private double N => (double)Nx + Ny;
 
     private (int Rows, int Columns)[] Shapes =>
-        [(Nx, Nx), (Nx, Ny), (Ny, Ny), (Rows, Nx), (Rows, Ny), (1, Nx), (1, Ny), (1, Rows), (1, Rows), (1, Rows), (1, Nx), (1, Nx), (1, Ny), (1, Ny)];
+    [
+        (Nx, Nx), (Nx, Ny), (Ny, Ny), (Rows, Nx), (Rows, Ny),
+        (1, Nx), (1, Ny), (1, Rows), (1, Rows), (1, Rows), (1, Nx), (1, Nx), (1, Ny), (1, Ny),
+    ];
 
     public static Layout Of(Problem problem)
     {
         ProblemSize size = problem.GetSize();
-        return new(size.Nx, size.Ny, size.Rows, [.. Members(problem).Select(member => !member.IsEmpty)], problem.Constant, problem.RowNames?.ToArray());
+        bool[] present = [.. Members(problem).Select(member => !member.IsEmpty)];
+        return new(size.Nx, size.Ny, size.Rows, present, problem.Constant, problem.RowNames?.ToArray());
     }
 
     public static MatrixView[] Members(Problem p) =>
     [
         p.G11, p.G12, p.G22, p.A, p.B,
-        .. new[] { p.Cx, p.Cy, p.H, p.Lower, p.Upper, p.XLower, p.XUpper, p.YLower, p.YUpper }.Select(vector => new MatrixView(vector, 1, vector?.Length ?? 0)),
+        .. new[] { p.Cx, p.Cy, p.H, p.Lower, p.Upper, p.XLower, p.XUpper, p.YLower, p.YUpper }
+            .Select(vector => new MatrixView(vector, 1, vector?.Length ?? 0)),
     ];
 
-    /// <summary>The numbers in each matrix, and then in all the vectors.</summary>
-    public int[] PartLengths()
+    /// <summary>The shape of each matrix, and then of all the vectors as one row.</summary>
+    public (int Rows, int Columns)[] PartShapes()
     {
-        int[] lengths = [.. Shapes.Select((shape, k) => Present[k] ? shape.Rows * shape.Columns : 0)];
-        return [.. lengths[..Manifest.Matrices], lengths[Manifest.Matrices..].Sum()];
+        int length = Length;
+        (int Rows, int Columns)[] matrices =
+            [.. Shapes[..Manifest.Matrices].Select((shape, k) => Present[k] ? shape : default)];
+        return [.. matrices, (1, length - matrices.Sum(shape => shape.Rows * shape.Columns))];
     }
 
     /// <summary>The problem, with its matrices viewing their parts in place.</summary>
-    public Problem Over(ReadOnlyMemory<double>[] parts)
+    public Problem Over(Matrix<double>[] parts)
     {
         (int Rows, int Columns)[] shapes = Shapes;
+        Slice<double> vectors = parts[Manifest.Matrices].Row(0);
         int next = 0;
-        ReadOnlyMemory<double> Take()
+        MatrixView Matrix() => MatrixView.Of(parts[next++]);
+        double[]? Vector()
         {
-            ref ReadOnlyMemory<double> numbers = ref parts[Math.Min(next, Manifest.Matrices)];
-            ReadOnlyMemory<double> member = numbers[..(Present[next] ? shapes[next].Rows * shapes[next].Columns : 0)];
-            numbers = numbers[member.Length..];
-            next++;
-            return member;
+            Slice<double> values = vectors.First(Present[next] ? shapes[next].Columns : 0);
+            (vectors, next) = (vectors.From(values.Length), next + 1);
+            return values.Length > 0 ? values.Span.ToArray() : null;
         }
 
-        MatrixView Matrix() => Take() is { IsEmpty: false } values ? new(values, shapes[next - 1].Rows, shapes[next - 1].Columns) : default;
-        double[]? Vector() => Take() is { IsEmpty: false } values ? values.ToArray() : null;
         return new Problem
         {
             G11 = Matrix(),

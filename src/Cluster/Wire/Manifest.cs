@@ -10,4 +10,7 @@ internal sealed record Manifest(Guid[] Keys, bool[] Triangles)
 
     /// <summary>Everything in full, as in release 1.</summary>
     public static Manifest Plain { get; } = new(new Guid[Matrices], new bool[Matrices]);
+
+    /// <summary>The vectors, which follow the matrices, are never triangles.</summary>
+    public bool IsTriangle(int member) => member < Matrices && Triangles[member];
 }

@@ -30,10 +30,10 @@ internal sealed class PinnedMatrix : IDisposable
     public bool IsSymmetric()
     {
         Matrix<double> m = entries;
-        for (int first = 0; first < m.Rows; first += Triangles.Strip)
+        for (int first = 0; first < m.Rows; first += 16)
         {
             long differences = 0;
-            for (int j = 0, end = Math.Min(first + Triangles.Strip, m.Rows); j < end; j++)
+            for (int j = 0, end = Math.Min(first + 16, m.Rows); j < end; j++)
             {
                 for (int i = Math.Max(first, j); i < end; i++)
                     differences |= BitConverter.DoubleToInt64Bits(m[i, j]) ^ BitConverter.DoubleToInt64Bits(m[j, i]);

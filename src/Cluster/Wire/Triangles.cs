@@ -1,34 +1,33 @@
+using MinimaxQP.Kernels.Managed;
+using MinimaxQP.Memory;
+
 namespace MinimaxQP.Cluster.Wire;
 
 /// <summary>A symmetric block travels as the rows of its lower triangle, one after another.</summary>
 internal static class Triangles
 {
-    /// <summary>So many rows are matched with their columns at once, to use each cache line whole.</summary>
-    public const int Strip = 16;
+    private const int Tile = 32;
 
     public static int Length(int order) => (int)(order * (order + 1L) / 2);
 
-    /// <summary>Puts a piece of a triangle, which starts at the offset, in its place in the square.</summary>
-    public static void Place(ReadOnlySpan<double> piece, int offset, double[] square, int order)
+    /// <summary>Where the number at an offset in a triangle belongs in the square.</summary>
+    public static (int Row, int Column) Locate(int offset)
     {
-        for (int row = (int)((Math.Sqrt(8.0 * offset + 1) - 1) / 2), column = offset - Length(row); !piece.IsEmpty; row++)
-        {
-            int count = Math.Min(piece.Length, row + 1 - column);
-            piece[..count].CopyTo(square.AsSpan(row * order + column));
-            piece = piece[count..];
-            column = 0;
-        }
+        int row = (int)((Math.Sqrt(8.0 * offset + 1) - 1) / 2);
+        return (row, offset - Length(row));
     }
 
     /// <summary>Fills the upper triangle from the lower.</summary>
-    public static void Mirror(double[] square, int order)
+    public static void Mirror(Matrix<double> square)
     {
-        for (int first = 0; first < order; first += Strip)
+        for (int first = 0; first < square.Rows; first += Tile)
         {
-            for (int j = 0, end = Math.Min(first + Strip, order); j < end; j++)
+            int height = Math.Min(Tile, square.Rows - first);
+            VectorKernels.Widest.Transpose(square.Block(first, 0, height, first), square.Block(0, first, first, height));
+            for (int i = first; i < first + height; i++)
             {
-                for (int i = Math.Max(first, j + 1); i < end; i++)
-                    square[j * order + i] = square[i * order + j];
+                for (int j = first; j < i; j++)
+                    square[j, i] = square[i, j];
             }
         }
     }

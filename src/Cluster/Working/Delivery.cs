@@ -1,4 +1,5 @@
 using MinimaxQP.Cluster.Wire;
+using MinimaxQP.Memory;
 
 namespace MinimaxQP.Cluster.Working;
 
@@ -6,19 +7,21 @@ namespace MinimaxQP.Cluster.Working;
 internal sealed class Delivery
 {
     private readonly List<(int Start, int End)> pieces = [];
-    private readonly List<(Part Part, int Start, int Length, int? Order)> missing = [];
+    private readonly List<(Part Part, int Start, int Length, bool IsTriangle)> missing = [];
     private readonly int length;
     private int received;
 
-    public Delivery(Layout layout, Manifest manifest, Part[] parts)
+    public Delivery(Manifest manifest, Part[] parts)
     {
         Held = [.. parts.Select(part => part.Filled.Task.IsCompleted)];
         for (int k = 0; k < parts.Length; k++)
         {
             if (Held[k])
                 continue;
-            int? order = k is 0 or 2 && manifest.Triangles[k] ? (k == 0 ? layout.Nx : layout.Ny) : null;
-            missing.Add((parts[k], length, order is { } n ? Triangles.Length(n) : parts[k].Numbers.Length, order));
+            parts[k].Allocate();
+            Matrix<double> numbers = parts[k].Numbers;
+            bool isTriangle = manifest.IsTriangle(k) && numbers.Rows == numbers.Columns;
+            missing.Add((parts[k], length, isTriangle ? Triangles.Length(numbers.Rows) : (int)numbers.Size, isTriangle));
             length += missing[^1].Length;
         }
     }
@@ -30,23 +33,18 @@ internal sealed class Delivery
     public bool Receive(int offset, ReadOnlySpan<double> more)
     {
         // Orleans may reorder the chunks. If none overlaps another, a full count means that they have covered all that
-        // an earlier job left in the arrays.
+        // an earlier job left in the memory.
         int place = ~pieces.BinarySearch((offset, 0));
         (int gapStart, int gapEnd) = place < 0 ? (0, -1)
             : (place > 0 ? pieces[place - 1].End : 0, place < pieces.Count ? pieces[place].Start : length);
         if (offset < gapStart || more.Length > (long)gapEnd - offset)
             throw new InvalidOperationException("These numbers do not fit the problem.");
         pieces.Insert(place, (offset, offset + more.Length));
-        foreach ((Part part, int start, int count, int? order) in missing)
+        foreach ((Part part, int start, int count, bool isTriangle) in missing)
         {
             (int from, int to) = (Math.Max(offset, start), Math.Min(offset + more.Length, start + count));
-            if (from >= to)
-                continue;
-            ReadOnlySpan<double> piece = more[(from - offset)..(to - offset)];
-            if (order is { } n)
-                Triangles.Place(piece, from - start, part.Array, n);
-            else
-                piece.CopyTo(part.Numbers.Span[(from - start)..]);
+            if (from < to)
+                Place(more[(from - offset)..(to - offset)], from - start, part.Numbers, isTriangle);
         }
 
         return (received += more.Length) == length;
@@ -54,11 +52,22 @@ internal sealed class Delivery
 
     public void Finish()
     {
-        foreach ((Part part, _, _, int? order) in missing)
+        foreach ((Part part, _, _, bool isTriangle) in missing)
         {
-            if (order is { } n)
-                Triangles.Mirror(part.Array, n);
+            if (isTriangle)
+                Triangles.Mirror(part.Numbers);
             part.Filled.SetResult(true);
+        }
+    }
+
+    private static void Place(ReadOnlySpan<double> piece, int offset, Matrix<double> matrix, bool isTriangle)
+    {
+        (int row, int column) = isTriangle ? Triangles.Locate(offset) : Math.DivRem(offset, matrix.Columns);
+        for (; !piece.IsEmpty; (row, column) = (row + 1, 0))
+        {
+            int count = Math.Min(piece.Length, (isTriangle ? row + 1 : matrix.Columns) - column);
+            piece[..count].CopyTo(matrix.Row(row).Span[column..]);
+            piece = piece[count..];
         }
     }
 }

@@ -8,7 +8,7 @@ namespace MinimaxQP.Cluster.Working;
 [SuppressMessage("Design", "CA1001", Justification = "Every job ends by cancelling its source, which releases the timer.")]
 internal sealed class Job(Layout layout, Settings settings, Manifest manifest)
 {
-    private readonly int length = layout.Length;
+    private readonly long problemBytes = layout.ProblemMemory;
     private readonly Lock gate = new();
     private readonly CancellationTokenSource life = new();
     private readonly TaskCompletionSource admitted = new(TaskCreationOptions.RunContinuationsAsynchronously), uploaded = new(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -57,11 +57,12 @@ internal sealed class Job(Layout layout, Settings settings, Manifest manifest)
     {
         try
         {
-            long bytes = (long)Math.Min(layout.MostMemory, memory.Total), working = bytes - 8L * length;
+            long bytes = (long)Math.Min(layout.MostMemory, memory.Total), working = bytes - problemBytes;
             if (layout.LeastMemory > bytes)
                 throw new InsufficientMemoryException("The problem is too large for the worker's memory.");
             using Budget.Loan room = await memory.TakeAsync(bytes, token);
-            (Guid, int)[] wanted = [.. layout.PartLengths().Select((count, k) => (manifest.Keys.ElementAtOrDefault(k), count))];
+            (Guid, int, int)[] wanted = [.. layout.PartShapes()
+                .Select((shape, k) => (manifest.Keys.ElementAtOrDefault(k), shape.Rows, shape.Columns))];
             Part[] parts = await store.TakeAsync(wanted, bytes, token);
 
             // A factor is worth keeping only if its Hessian may come again.
@@ -96,11 +97,11 @@ internal sealed class Job(Layout layout, Settings settings, Manifest manifest)
 
     private async Task<Problem> ReceiveAsync(Part[] parts, CancellationToken token)
     {
-        delivery = new(layout, manifest, parts);
+        delivery = new(manifest, parts);
         Held = delivery.Held;
         admitted.SetResult();
         await uploaded.Task.WaitAsync(token);
         delivery.Finish();
-        return layout.Over([.. parts.Select(part => (ReadOnlyMemory<double>)part.Numbers)]);
+        return layout.Over([.. parts.Select(part => part.Numbers)]);
     }
 }

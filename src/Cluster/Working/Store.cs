@@ -3,43 +3,43 @@ using MinimaxQP.Batching;
 namespace MinimaxQP.Cluster.Working;
 
 /// <summary>
-/// What a worker keeps between jobs: named matrices, factors and empty arrays. They live in memory that no job has
-/// been lent, the least recently used go first, and all go once the worker has stood idle.
+/// What a worker keeps between jobs: named matrices and factors. They live in memory that no job has been lent,
+/// the least recently used go first, and all go once the worker has stood idle.
 /// </summary>
 internal sealed class Store : IDisposable
 {
-    private const int MostParts = 64, MostArrays = 32;
+    private const int MostParts = 64;
 
     private static readonly TimeSpan IdleTime = TimeSpan.FromSeconds(30);
 
     private readonly Lock gate = new();
     private readonly OrderedDictionary<Guid, Part> parts = [];
-
-    // ArrayPool keeps an array for each thread that returns one, so a job would often get fresh pages to fault in.
-    private readonly List<double[]> arrays = [];
     private readonly long memory;
     private readonly int threads;
     private readonly Timer idle;
     private long lent, largestSolve;
+    private bool isDisposed;
 
-    public Store(long memory, int threads) => (this.memory, this.threads, idle) = (memory, threads, new(_ => Clear()));
+    public Store(long memory, int threads) =>
+        (this.memory, this.threads, idle) = (memory, threads, new(_ => Clear()));
 
     public SharedFactors Factors { get; } = new();
 
-    /// <summary>The bytes of the matrices and arrays that no job is using.</summary>
+    /// <summary>The bytes of the matrices that no job is using.</summary>
     public long SpareBytes
     {
         get
         {
             lock (gate)
-                return Unused.Select(part => part.Array).Concat(arrays).Sum(array => 8L * array.Length);
+                return Unused.Sum(part => part.Bytes);
         }
     }
 
     private IEnumerable<Part> Unused => parts.Values.Where(part => part.Users == 0);
 
     /// <summary>Finds or makes a job's parts. The job must fill those that are not filled.</summary>
-    public async Task<Part[]> TakeAsync((Guid Key, int Length)[] wanted, long bytes, CancellationToken token)
+    public async Task<Part[]> TakeAsync(
+        (Guid Key, int Rows, int Columns)[] wanted, long bytes, CancellationToken token)
     {
         while (true)
         {
@@ -72,19 +72,27 @@ internal sealed class Store : IDisposable
 
             (lent, largestSolve) = (lent - bytes, Math.Max(largestSolve, factorBytes));
             Trim();
-            idle.Change(IdleTime, Timeout.InfiniteTimeSpan);
+
+            // A solve can outlast its worker, and nothing else would free what it leaves.
+            if (isDisposed)
+                Clear();
+            else
+                idle.Change(IdleTime, Timeout.InfiniteTimeSpan);
         }
     }
 
     public void Dispose()
     {
+        lock (gate)
+            isDisposed = true;
         idle.Dispose();
         Clear();
     }
 
-    private Part[] Take((Guid Key, int Length)[] wanted, long bytes)
+    private Part[] Take((Guid Key, int Rows, int Columns)[] wanted, long bytes)
     {
-        Part[] taken = [.. wanted.Select(want => parts.GetValueOrDefault(want.Key) ?? NewPart(want.Key, want.Length))];
+        Part[] taken =
+            [.. wanted.Select(want => parts.GetValueOrDefault(want.Key) ?? new(want.Key, want.Rows, want.Columns))];
         foreach (Part part in taken)
         {
             part.Users++;
@@ -98,31 +106,14 @@ internal sealed class Store : IDisposable
         return taken;
     }
 
-    private Part NewPart(Guid key, int length)
-    {
-        int place = arrays.FindLastIndex(array => array.Length >= length && array.Length - length <= length / 4);
-        if (place < 0)
-            return new(key, GC.AllocateUninitializedArray<double>(length), length);
-        var part = new Part(key, arrays[place], length);
-        arrays.RemoveAt(place);
-        return part;
-    }
-
     // At most one factor is kept for each thread.
     private void Trim()
     {
         if (lent + (double)threads * largestSolve > memory)
             DropFactors();
         long room = Math.Min(memory / 4, memory - lent - threads * largestSolve);
-        while (SpareBytes > room || parts.Count > MostParts || arrays.Count > MostArrays)
-        {
-            if (arrays.Count > 0)
-                arrays.RemoveAt(0);
-            else if (Unused.FirstOrDefault() is { } oldest)
-                Drop(oldest);
-            else
-                return;
-        }
+        while ((SpareBytes > room || parts.Count > MostParts) && Unused.FirstOrDefault() is { } oldest)
+            Drop(oldest);
     }
 
     private void Clear()
@@ -131,7 +122,6 @@ internal sealed class Store : IDisposable
         {
             DropFactors();
             Unused.ToList().ForEach(Drop);
-            arrays.Clear();
         }
     }
 
@@ -144,6 +134,6 @@ internal sealed class Store : IDisposable
     private void Drop(Part part)
     {
         parts.Remove(part.Key);
-        arrays.Add(part.Array);
+        part.Dispose();
     }
 }

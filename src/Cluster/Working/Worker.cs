@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using MinimaxQP.Batching;
 using MinimaxQP.Cluster.Wire;
+using MinimaxQP.Memory;
 
 namespace MinimaxQP.Cluster.Working;
 
@@ -16,7 +17,7 @@ internal sealed class Worker : IDisposable
 
     public Worker(WorkerOptions options)
     {
-        long bytes = options.MemoryLimit ?? GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 4 * 3;
+        long bytes = options.MemoryLimit ?? SystemMemory.Total / 4 * 3;
         cores = new(Positive(options.Threads ?? Environment.ProcessorCount, "The number of threads must be at least 1."));
         memory = new(Positive(bytes, "The memory limit must be positive."));
         (solvers, Store) = (new((int)cores.Total), new(bytes, (int)cores.Total));
