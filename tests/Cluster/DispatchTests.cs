@@ -64,6 +64,20 @@ public class DispatchTests
     }
 
     [Fact]
+    public async Task A_job_that_cannot_be_admitted_gives_its_reason_and_not_a_failed_call()
+    {
+        using var worker = new Worker(new() { MemoryLimit = 1 << 10 });
+        Guid job = Guid.NewGuid();
+        while (!await worker.Admit(job, Layout.Of(Tiny), Settings.Of(new())))
+            await Task.Yield();
+        await worker.Upload(job, 0, new([1, 1], 2));
+        Reply? reply = null;
+        while (reply is null)
+            reply = await worker.Collect(job);
+        Assert.Throws<InsufficientMemoryException>(reply.Unwrap);
+    }
+
+    [Fact]
     public async Task Cancelling_a_batch_cancels_its_solves()
     {
         var worker = new Worker(new());

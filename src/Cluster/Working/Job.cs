@@ -13,6 +13,7 @@ internal sealed class Job(Layout layout, Settings settings, Manifest manifest)
     private readonly CancellationTokenSource life = new();
     private readonly TaskCompletionSource admitted = new(TaskCreationOptions.RunContinuationsAsynchronously), uploaded = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private Delivery? delivery;
+    private volatile bool hasFailed;
 
     /// <summary>Once it is admitted, whether each matrix is here already.</summary>
     public bool[]? Held { get; private set; }
@@ -45,6 +46,8 @@ internal sealed class Job(Layout layout, Settings settings, Manifest manifest)
     {
         lock (gate)
         {
+            if (hasFailed)
+                return;
             if (delivery is null)
                 throw new InvalidOperationException("The job is not waiting for numbers.");
             if (delivery.Receive(offset, more))
@@ -87,6 +90,9 @@ internal sealed class Job(Layout layout, Settings settings, Manifest manifest)
         }
         catch (Exception fault) when (!token.IsCancellationRequested)
         {
+            // A client takes a failed call for a lost worker, so the job goes through the motions to give its reason.
+            (hasFailed, Held) = (true, Held ?? [.. Enumerable.Repeat(true, Manifest.Matrices)]);
+            admitted.TrySetResult();
             return Wire.Reply.Of(fault);
         }
         finally
