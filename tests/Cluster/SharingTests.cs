@@ -1,7 +1,9 @@
+using Microsoft.Extensions.DependencyInjection;
 using MinimaxQP.Cluster;
 using MinimaxQP.Cluster.Dispatching;
 using MinimaxQP.Cluster.Wire;
 using MinimaxQP.Cluster.Working;
+using Orleans.Serialization;
 
 namespace MinimaxQP.Tests.Cluster;
 
@@ -87,6 +89,44 @@ public class SharingTests
         Assert.NotEqual(0, parts[0].Bytes);
         store.Return(parts, 0, 0);
         Assert.Equal(0, parts[0].Bytes);
+    }
+
+    [Fact]
+    public void One_bit_anywhere_makes_a_block_asymmetric()
+    {
+        const int Order = 75;
+        using var square = new Part(default, Order, Order);
+        square.Allocate();
+        square.Numbers.Clear();
+        for (int k = 0; k < Order * Order; k++)
+        {
+            square.Numbers[k / Order, k % Order] = -0.0;
+            Assert.Equal(k / Order == k % Order, Triangles.IsSymmetric(square.Numbers));
+            square.Numbers[k / Order, k % Order] = 0;
+        }
+    }
+
+    [Fact]
+    public void Chunks_are_the_same_by_codec_and_in_a_silo_and_read_nothing_once_given_up()
+    {
+        using ServiceProvider services = new ServiceCollection().AddSerializer().BuildServiceProvider();
+        Serializer<Chunk> codec = services.GetRequiredService<Serializer<Chunk>>();
+        Chunk Sent(Chunk chunk) => codec.Deserialize(codec.SerializeToArray(chunk));
+        const int Columns = 400, Tall = 700, Long = Chunk.Capacity + 1;
+        double[] run = [.. Enumerable.Range(0, Tall * Columns + Long).Select(k => (double)k)];
+        Problem problem = new() { A = new(run.AsMemory(0, Tall * Columns), Tall, Columns), H = run[^Long..] };
+        Chunk[] chunks;
+        using (var shipment = new Shipment(problem, Manifest.Plain, new bool[Manifest.Matrices]))
+        {
+            chunks = [.. shipment.Split()];
+            Assert.Equal(4, chunks.Length);
+            Assert.Equal(run, chunks.SelectMany(chunk => chunk.Arrive().Numbers.ToArray()).ToArray());
+
+            // A gateway passes on what it has received.
+            Assert.Equal(run, chunks.SelectMany(chunk => Sent(Sent(chunk)).Numbers.ToArray()).ToArray());
+        }
+
+        Assert.All(chunks, chunk => Assert.Equal((0, 0), (chunk.Arrive().Count, Sent(chunk).Count)));
     }
 
     [Fact]

@@ -4,6 +4,7 @@ using System.Net.Sockets;
 using Microsoft.AspNetCore.Connections;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.Extensions.DependencyInjection;
+using MinimaxQP.Cluster.Wire;
 
 namespace MinimaxQP.Cli.Clustering;
 
@@ -13,8 +14,6 @@ namespace MinimaxQP.Cli.Clustering;
 /// </summary>
 internal sealed class BulkSockets(Contacts? contacts) : IConnectionFactory, IConnectionListenerFactory
 {
-    private const int Piece = 1 << 19;
-
     /// <summary>Takes the place of the transports that Orleans has registered, under whatever keys it used.</summary>
     public static void Install(IServiceCollection services, Contacts? contacts)
     {
@@ -87,9 +86,6 @@ internal sealed class BulkSockets(Contacts? contacts) : IConnectionFactory, ICon
 
     private sealed class Connection : ConnectionContext
     {
-        // Orleans takes only whole messages from a pipe, so one that paused its writer could wait for ever.
-        private static readonly PipeOptions Unbounded = new(pauseWriterThreshold: 0, resumeWriterThreshold: 0, minimumSegmentSize: Piece, useSynchronizationContext: false);
-
         private readonly CancellationTokenSource closed = new();
         private readonly NetworkStream stream;
         private readonly Task pumping;
@@ -100,8 +96,8 @@ internal sealed class BulkSockets(Contacts? contacts) : IConnectionFactory, ICon
             socket.SetSocketOption(SocketOptionLevel.Socket, SocketOptionName.KeepAlive, true);
             (LocalEndPoint, RemoteEndPoint, stream) = (socket.LocalEndPoint, socket.RemoteEndPoint, new NetworkStream(socket, ownsSocket: true));
             ConnectionClosed = closed.Token;
-            Pipe incoming = new(Unbounded), outgoing = new(Unbounded);
-            Transport = new Duplex(incoming.Reader, outgoing.Writer);
+            Pipe incoming = NewPipe(Chunk.MessageBytes / 2), outgoing = NewPipe(2 * Chunk.MessageBytes);
+            Transport = new Duplex(incoming.Reader, new RoomyWriter(outgoing.Writer));
             pumping = Task.WhenAll(
                 PumpAsync(() => stream.CopyToAsync(incoming.Writer), incoming.Writer.Complete),
                 PumpAsync(() => outgoing.Reader.CopyToAsync(stream), outgoing.Reader.Complete));
@@ -130,6 +126,15 @@ internal sealed class BulkSockets(Contacts? contacts) : IConnectionFactory, ICon
             await base.DisposeAsync();
         }
 
+        // Orleans takes only whole messages from a pipe, so one that paused its writer could wait for ever.
+        // Neither reader blocks, so each runs on its writer's thread, whose cache has the bytes.
+        private static Pipe NewPipe(int segment) => new(new(
+            readerScheduler: PipeScheduler.Inline,
+            pauseWriterThreshold: 0,
+            resumeWriterThreshold: 0,
+            minimumSegmentSize: segment,
+            useSynchronizationContext: false));
+
         // A failure in either direction shows to Orleans as the end of the connection.
         private async Task PumpAsync(Func<Task> copy, Action<Exception?> complete)
         {
@@ -137,6 +142,23 @@ internal sealed class BulkSockets(Contacts? contacts) : IConnectionFactory, ICon
             complete(null);
             Abort();
         }
+    }
+
+    /// <summary>Orleans copies twice whatever part of a message does not fit the first buffer that it is given.</summary>
+    private sealed class RoomyWriter(PipeWriter pipe) : PipeWriter
+    {
+        public override Memory<byte> GetMemory(int sizeHint = 0) => pipe.GetMemory(Math.Max(sizeHint, Chunk.MessageBytes));
+
+        public override Span<byte> GetSpan(int sizeHint = 0) => pipe.GetSpan(sizeHint);
+
+        public override void Advance(int bytes) => pipe.Advance(bytes);
+
+        public override ValueTask<FlushResult> FlushAsync(CancellationToken cancellationToken = default) =>
+            pipe.FlushAsync(cancellationToken);
+
+        public override void CancelPendingFlush() => pipe.CancelPendingFlush();
+
+        public override void Complete(Exception? exception = null) => pipe.Complete(exception);
     }
 
     private sealed record Duplex(PipeReader Input, PipeWriter Output) : IDuplexPipe;

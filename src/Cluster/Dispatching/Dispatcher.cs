@@ -9,7 +9,7 @@ internal sealed class Dispatcher(WorkerPool workers, Settings settings)
     // A loss counts against a problem only once a worker has all of it; the other limit is for a network that keeps failing.
     private const int MostLosses = 3, MostAttempts = 12;
 
-    private const int ChunksInFlight = 8;
+    private const int ChunksInFlight = 2;
 
     private static readonly TimeSpan AnswerTime = TimeSpan.FromSeconds(15), FarewellTime = TimeSpan.FromSeconds(1);
 
@@ -47,23 +47,19 @@ internal sealed class Dispatcher(WorkerPool workers, Settings settings)
         }
     }
 
-    private static async Task UploadAsync(IWorker worker, Guid job, IEnumerable<Chunk> chunks, CancellationToken token)
+    private static async Task UploadAsync(IWorker worker, Guid job, Shipment shipment, CancellationToken token)
     {
-        var inFlight = new Queue<(Task Call, Chunk Chunk)>();
+        var inFlight = new Queue<Task>();
         async Task DrainAsync(int leave)
         {
             while (inFlight.Count > leave)
-            {
-                (Task call, Chunk sent) = inFlight.Dequeue();
-                await call.WaitAsync(AnswerTime, token).ConfigureAwait(false);
-                sent.Return();
-            }
+                await inFlight.Dequeue().WaitAsync(AnswerTime, token).ConfigureAwait(false);
         }
 
         int offset = 0;
-        foreach (Chunk chunk in chunks)
+        foreach (Chunk chunk in shipment.Split())
         {
-            inFlight.Enqueue((worker.Upload(job, offset, chunk), chunk));
+            inFlight.Enqueue(worker.Upload(job, offset, chunk));
             offset += chunk.Count;
             await DrainAsync(ChunksInFlight - 1).ConfigureAwait(false);
         }
@@ -86,7 +82,8 @@ internal sealed class Dispatcher(WorkerPool workers, Settings settings)
         bool[]? held = null;
         while (held is null)
             held = await OfferAsync(worker, attempt.Job, layout, manifest).WaitAsync(AnswerTime, token).ConfigureAwait(false);
-        await UploadAsync(worker.Calls, attempt.Job, Chunk.Split(problem, manifest, held), token).ConfigureAwait(false);
+        using var shipment = new Shipment(problem, manifest, held);
+        await UploadAsync(worker.Calls, attempt.Job, shipment, token).ConfigureAwait(false);
     }
 
     private async Task<bool[]?> OfferAsync(RemoteWorker worker, Guid job, Layout layout, Manifest manifest) =>

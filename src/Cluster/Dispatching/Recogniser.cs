@@ -27,8 +27,9 @@ internal sealed class Recogniser
             Guid sample = matrix.Hash(seed + k, step: 1 + members[k].Rows / SampledRows);
             (Guid Key, bool IsSymmetric)? earlier = Recall(sample);
             Guid key = isFirst || earlier is not null ? matrix.Hash(seed + k, step: 1) : Guid.Empty;
-            bool isSymmetric = k is 0 or 2
-                && (key != Guid.Empty && key == earlier?.Key ? earlier.Value.IsSymmetric : matrix.IsSymmetric());
+            bool isSymmetric = key != Guid.Empty && key == earlier?.Key
+                ? earlier.Value.IsSymmetric
+                : k is 0 or 2 && Triangles.IsSymmetric(matrix.Entries);
             (manifest.Keys[k], manifest.Triangles[k]) = (key, isSymmetric);
             lock (recent)
                 recent[sample] = (key, isSymmetric);

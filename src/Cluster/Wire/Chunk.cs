@@ -7,58 +7,83 @@ using Orleans.Serialization.WireProtocol;
 
 namespace MinimaxQP.Cluster.Wire;
 
-/// <summary>Some of a problem's numbers, in a pooled array. Chunks keep every message small, whatever the problem's size.</summary>
-/// <param name="Pooled">The array.</param>
-/// <param name="Count">How much of it is used.</param>
-/// <param name="IsReceived">Whether it came over the network, and so is the receiver's to return.</param>
+/// <summary>
+/// Some of a problem's numbers: rows of a shipment as they leave, and an array once they have arrived. Chunks bound
+/// every message, whatever the problem's size.
+/// </summary>
+/// <param name="Array">The array.</param>
+/// <param name="Count">How many numbers there are.</param>
+/// <param name="IsPooled">Whether the array is the receiver's to return.</param>
 [Alias("minimaxqp.chunk")]
-internal readonly record struct Chunk(double[] Pooled, int Count, bool IsReceived = false)
+internal readonly record struct Chunk(double[] Array, int Count, bool IsPooled = false)
 {
-    private const int Capacity = 1 << 15;
+    /// <summary>The most in a message, unless one row is longer. Smaller ones cost more in waking threads.</summary>
+    public const int MessageBytes = 1 << 20;
 
-    public Span<double> Numbers => Pooled.AsSpan(0, Count);
+    /// <summary>The numbers that leave room for a message's headers.</summary>
+    public const int Capacity = (MessageBytes - 4096) / sizeof(double);
 
-    /// <summary>The run of numbers, without the matrices that the worker holds.</summary>
-    public static IEnumerable<Chunk> Split(Problem problem, Manifest manifest, bool[] held)
+    private readonly Shipment? source;
+    private readonly int firstRow;
+
+    public Chunk(Shipment source, int firstRow, int count)
+        : this([], count) => (this.source, this.firstRow) = (source, firstRow);
+
+    public Span<double> Numbers => Array.AsSpan(0, Count);
+
+    public static Chunk Rent(int count) => new(ArrayPool<double>.Shared.Rent(count), count, IsPooled: true);
+
+    /// <summary>The chunk as an array. One for the sender's own silo has passed no codec.</summary>
+    public Chunk Arrive()
     {
-        var chunk = new Chunk([], 0);
-        foreach ((int k, MatrixView member) in Layout.Members(problem).Index())
+        if (source is null)
+            return this;
+        lock (source.Gate)
         {
-            if (member.IsEmpty || (k < Manifest.Matrices && held[k]))
-                continue;
-            using var matrix = new PinnedMatrix(member);
-            for (int row = 0; row < member.Rows; row++)
-            {
-                int count = k < Manifest.Matrices && manifest.Triangles[k] ? row + 1 : member.Columns;
-                if (chunk.Count + count > chunk.Pooled.Length)
-                {
-                    if (chunk.Count > 0)
-                        yield return chunk;
-                    chunk = new(ArrayPool<double>.Shared.Rent(Math.Max(Capacity, count)), 0);
-                }
-
-                matrix.Row(row)[..count].CopyTo(chunk.Pooled.AsSpan(chunk.Count));
-                chunk = chunk with { Count = chunk.Count + count };
-            }
+            Chunk copy = Rent(source.IsDisposed ? 0 : Count);
+            for (int row = firstRow, done = 0; done < copy.Count; done += source.Row(row++).Length)
+                source.Row(row).CopyTo(copy.Numbers[done..]);
+            return copy;
         }
-
-        yield return chunk;
     }
 
-    public void Return() => ArrayPool<double>.Shared.Return(Pooled);
+    /// <summary>Writes the length and the bytes. A shipment that was given up sends none.</summary>
+    public void Write<TBuffer>(ref Writer<TBuffer> writer)
+        where TBuffer : IBufferWriter<byte>
+    {
+        if (source is null)
+        {
+            writer.WriteVarUInt32((uint)Count * sizeof(double));
+            writer.Write(MemoryMarshal.AsBytes(Numbers));
+            return;
+        }
+
+        lock (source.Gate)
+        {
+            int count = source.IsDisposed ? 0 : Count;
+            writer.WriteVarUInt32((uint)count * sizeof(double));
+            for (int row = firstRow, done = 0; done < count; done += source.Row(row++).Length)
+                writer.Write(MemoryMarshal.AsBytes(source.Row(row)));
+        }
+    }
+
+    public void Return()
+    {
+        if (IsPooled)
+            ArrayPool<double>.Shared.Return(Array);
+    }
 }
 
 /// <summary>Copies the bytes as they are. Orleans' own codec for an array writes a tag before every number.</summary>
 [RegisterSerializer, RegisterCopier]
 internal sealed class ChunkCodec : IFieldCodec<Chunk>, IDeepCopier<Chunk>
 {
-    public void WriteField<TBufferWriter>(ref Writer<TBufferWriter> writer, uint fieldIdDelta, Type? expectedType, Chunk value)
-        where TBufferWriter : IBufferWriter<byte>
+    public void WriteField<TBuffer>(ref Writer<TBuffer> writer, uint fieldIdDelta, Type? expectedType, Chunk value)
+        where TBuffer : IBufferWriter<byte>
     {
         ReferenceCodec.MarkValueField(writer.Session);
         writer.WriteFieldHeader(fieldIdDelta, expectedType, typeof(Chunk), WireType.LengthPrefixed);
-        writer.WriteVarUInt32((uint)value.Count * sizeof(double));
-        writer.Write(MemoryMarshal.AsBytes(value.Numbers));
+        value.Write(ref writer);
     }
 
     public Chunk ReadValue<TInput>(ref Reader<TInput> reader, Field field)
@@ -68,7 +93,7 @@ internal sealed class ChunkCodec : IFieldCodec<Chunk>, IDeepCopier<Chunk>
         uint bytes = reader.ReadVarUInt32();
         if (bytes % sizeof(double) != 0 || bytes > reader.Length)
             throw new InvalidDataException("A chunk of numbers is damaged.");
-        var chunk = new Chunk(ArrayPool<double>.Shared.Rent((int)(bytes / sizeof(double))), (int)(bytes / sizeof(double)), IsReceived: true);
+        var chunk = Chunk.Rent((int)(bytes / sizeof(double)));
         reader.ReadBytes(MemoryMarshal.AsBytes(chunk.Numbers));
         return chunk;
     }

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using MinimaxQP.Kernels.Managed;
 using MinimaxQP.Memory;
 
@@ -17,6 +18,25 @@ internal static class Triangles
         return (row, offset - Length(row));
     }
 
+    /// <summary>Bit for bit: any other block goes whole, for the engine to average or refuse.</summary>
+    public static bool IsSymmetric(Matrix<double> square)
+    {
+        using var arena = new Arena(long.MaxValue);
+        Matrix<double> mirror = arena.Matrix(Tile, square.Rows);
+        for (int first = 0; first < square.Rows; first += Tile)
+        {
+            int height = Math.Min(Tile, square.Rows - first), end = first + height;
+            VectorKernels.Widest.Transpose(square.Block(0, first, end, height), mirror);
+            for (int i = 0; i < height; i++)
+            {
+                if (!Bits(square.Row(first + i).First(end)).SequenceEqual(Bits(mirror.Row(i).First(end))))
+                    return false;
+            }
+        }
+
+        return true;
+    }
+
     /// <summary>Fills the upper triangle from the lower.</summary>
     public static void Mirror(Matrix<double> square)
     {
@@ -31,4 +51,6 @@ internal static class Triangles
             }
         }
     }
+
+    private static Span<byte> Bits(Slice<double> numbers) => MemoryMarshal.AsBytes(numbers.Span);
 }

@@ -52,9 +52,9 @@ internal sealed class Worker : IDisposable
 
     public Task Upload(Guid id, int offset, Chunk numbers)
     {
-        Renew(id).Receive(offset, numbers.Numbers);
-        if (numbers.IsReceived)
-            numbers.Return();
+        Chunk arrived = numbers.Arrive();
+        Renew(id).Receive(offset, arrived.Numbers);
+        arrived.Return();
         return Task.CompletedTask;
     }
 
