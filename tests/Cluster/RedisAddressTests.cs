@@ -14,6 +14,9 @@ public class RedisAddressTests
     [InlineData("redis://secret@localhost", "localhost", null, "secret", false, null)]
     [InlineData("redis://[::1]:7000", "[::1]:7000", null, null, false, null)]
     [InlineData("localhost:7000,password=sec,ret", "localhost:7000", null, "sec", false, null)]
+    [InlineData("localhost:7000,Password =sec,ret", "localhost:7000", null, "sec", false, null)]
+    [InlineData("passwords:7000", "passwords:7000", null, null, false, null)]
+    [InlineData("redis://localhost:7000?password=sec@ret", "localhost:7000", null, "sec@ret", false, null)]
     public void An_address_is_understood(string text, string name, string? user, string? password, bool tls, int? database)
     {
         (var options, string shown) = RedisAddress.Parse(text);
@@ -45,6 +48,8 @@ public class RedisAddressTests
     [InlineData("--cluster :hunter2@{0}", "redis://")]
     [InlineData("--cluster {0},password=a,hunter2=b", "not valid")]
     [InlineData("redis://:hunter2@{0}", "not a command")]
+    [InlineData("{0},password=it's-hunter2", "not a command")]
+    [InlineData("redis://{0}?password=a@hunter2", "not a command")]
     public async Task A_password_is_never_printed(string arguments, string words)
     {
         using var cluster = new RealCluster(password: "another");

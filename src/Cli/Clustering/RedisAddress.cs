@@ -29,12 +29,13 @@ internal static partial class RedisAddress
         (options.AbortOnConnectFail, options.ReconnectRetryPolicy) = (true, new LinearRetry(1000));
 
         // What follows a comma in a password would pass for another server.
-        EndPointCollection safe = Options(text.Split("password")[0]).EndPoints;
+        EndPointCollection safe = Options(OptionPassword().Replace(text, "")).EndPoints;
         return (options, safe.Count > 0 ? string.Join(", ", safe.Select(EndPointCollection.ToString)) : "that address");
     }
 
     /// <summary>For a message that quotes an argument, which may be an address in the wrong place.</summary>
-    public static string HidePasswords(string message) => Password().Replace(message, "***");
+    public static string HidePasswords(string message) =>
+        UrlPassword().Replace(OptionPassword().Replace(message, "$1***"), "***");
 
     private static ConfigurationOptions Options(string text)
     {
@@ -59,12 +60,18 @@ internal static partial class RedisAddress
     }
 
     // System.Uri refuses the @, / and # that people leave unescaped in passwords.
+    // An @ after password= belongs to that option.
     [GeneratedRegex(
-        @"^redis(?<tls>s)?://(((?<user>[^:]*):)?(?<password>.*)@)?(?<host>(\[[^\]]+\]|[^/?,@:]+)(:[0-9]+)?)"
+        @"^redis(?<tls>s)?://(((?<user>[^:]*):)?(?<password>.*)(?<![?&,]\s*password\s*=.*)@)?"
+        + @"(?<host>(\[[^\]]+\]|[^/?,@:]+)(:[0-9]+)?)"
         + @"(/(?<database>[0-9]{1,9})?)?([?,](?<options>.*))?$",
         RegexOptions.IgnoreCase)]
     private static partial Regex Url();
 
-    [GeneratedRegex(@"(?<=rediss?:/+)[^/].*(?=@)|(?<=password=)[^\s']+", RegexOptions.IgnoreCase)]
-    private static partial Regex Password();
+    [GeneratedRegex(@"(?<=rediss?:/+)[^/].*(?=@)", RegexOptions.IgnoreCase)]
+    private static partial Regex UrlPassword();
+
+    // A password may hold spaces and quotes, so in a quotation it runs to the last quote, and otherwise to the end.
+    [GeneratedRegex(@"(password\s*=)((?<='.*).*(?=')|.*)", RegexOptions.IgnoreCase)]
+    private static partial Regex OptionPassword();
 }
