@@ -20,7 +20,7 @@ internal static unsafe class MklDispatcher
     /// <summary>Returns why this MKL must not be called, or null when it is ready.</summary>
     public static string? Prepare(nint library, string path)
     {
-        if (LoadedFile(path) is not { } file || !IsDispatcher(file))
+        if (LoadedFile(library, path) is not { } file || !IsDispatcher(file))
             return null;
 
         // Given an invalid code, MKL only reports the layer that the host has set, which overrides the variable.
@@ -61,12 +61,16 @@ internal static unsafe class MklDispatcher
     private static bool IsDispatcher(string file) => Path.GetFileName(file).Contains("mkl_rt", StringComparison.Ordinal);
 
     // Links are followed, since distributions offer the dispatcher as libblas too.
-    private static string? LoadedFile(string path)
+    private static string? LoadedFile(nint library, string path)
     {
-        if (File.Exists(path))
-            return MklInstallation.Target(Path.GetFullPath(path));
+        if (IsDispatcher(path) && Path.IsPathRooted(path))
+            return MklInstallation.Target(path);
+
+        // Several releases may be loaded, and a library may only link to one, so it is told by an address within it.
+        nint address = NativeLibrary.GetExport(library, "MKL_Get_Version_String");
         using var process = Process.GetCurrentProcess();
-        return process.Modules.Cast<ProcessModule>().Select(module => module.FileName).Where(IsDispatcher)
-            .Select(MklInstallation.Target).FirstOrDefault();
+        ProcessModule? holder = process.Modules.Cast<ProcessModule>()
+            .Where(module => (nuint)module.BaseAddress <= (nuint)address).MaxBy(module => (nuint)module.BaseAddress);
+        return holder is null ? null : MklInstallation.Target(holder.FileName);
     }
 }

@@ -51,6 +51,29 @@ public sealed class StandInLibraryTests : IDisposable
         Assert.Contains("needs mkl_core", Info("mkl", ("MINIMAXQP_BLAS", folder["libblas.so.3"])), StringComparison.Ordinal);
     }
 
+    [Fact]
+    public void A_dispatcher_that_another_library_links_to_is_checked_too()
+    {
+        string dispatcher = Compile("mkl/libmkl_rt.so.2", Dispatcher, "HOSTS_LAYER=-1");
+        string wrapper = Compile("libwrapper.so", "int wraps;", "UNUSED", "-Wl,--no-as-needed", dispatcher);
+        Assert.Contains("needs mkl_core", Info("mkl", ("MINIMAXQP_BLAS", wrapper)), StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData("first", "second")]
+    [InlineData("second", "first")]
+    public void Of_two_loaded_dispatchers_each_is_judged_by_its_own_siblings(string whole, string bare)
+    {
+        string[] places = [folder["first"], folder["second"]];
+        Compile("first/libmkl_rt.so.3", Dispatcher, "HOSTS_LAYER=1");
+        Compile("second/libmkl_rt.so.2", Dispatcher, "HOSTS_LAYER=1");
+        foreach (string name in new[] { "core", "intel_lp64", "sequential", "def" })
+            folder.Write($"{whole}/libmkl_{name}.so.{(whole == "first" ? 3 : 2)}", "");
+        string loaded = Directory.GetFiles(folder[bare], "libmkl_rt.so.?").Single();
+        string line = Info("mkl", ("LD_LIBRARY_PATH", string.Join(':', places)), ("MINIMAXQP_BLAS", loaded));
+        Assert.Contains("Stand-in, from", line, StringComparison.Ordinal);
+    }
+
     [Theory]
     [InlineData(0, "^openblas +available .*sequential build")]
     [InlineData(1, "^openblas +default ")]
@@ -71,12 +94,12 @@ public sealed class StandInLibraryTests : IDisposable
         return run.Out.Split('\n').Single(line => line.StartsWith(backend, StringComparison.Ordinal));
     }
 
-    private string Compile(string name, string source, string definition)
+    private string Compile(string name, string source, string definition, params string[] flags)
     {
         Assert.SkipUnless(OperatingSystem.IsLinux(), "The stand-ins have Linux's names.");
         Needs.Require(Needs.OnPath("cc").Any(), "No C compiler is on the path.");
         Run run = Run.Process(
-            "cc", "-shared", "-fPIC", "-D", definition, "-o", folder[name], folder.Write(name + ".c", source));
+            "cc", ["-shared", "-fPIC", "-D", definition, "-o", folder[name], folder.Write(name + ".c", source), .. flags]);
         Assert.True(run.Code == 0, run.Error);
         return folder[name];
     }
