@@ -64,6 +64,25 @@ public class DispatchTests
     }
 
     [Fact]
+    public async Task A_solve_that_outgrows_its_loan_gets_more_unless_its_own_limit_forbids_that()
+    {
+        double[] costs = [.. Enumerable.Range(1, 900).Select(k => Math.Sin(k) / 2)];
+        Problem wide = new Problem { G11 = MatrixView.Identity(900, -1), Cx = costs }.WithXBounds(-1, 1);
+        var options = new SolverOptions { Threads = 1, Search = true, Starts = 2 };
+        long loan = (long)Layout.Of(wide).LikelyMemory, working = loan - Layout.Of(wide).ProblemMemory;
+        Assert.Throws<InsufficientMemoryException>(
+            () => MinimaxQP.Solver.Solve(wide, options with { MemoryLimit = working }));
+
+        // Two are admitted side by side, and then each needs all the memory.
+        using var worker = new Worker(new() { Threads = 2, MemoryLimit = loan * 5 / 2 });
+        double[] expected = MinimaxQP.Solver.Solve(wide, options).EnsureOptimal().X;
+        await foreach (BatchItem<Problem> item in Solver([new Mortal(worker)], options).SolveAsync([wide, wide]))
+            Assert.Equal(expected, (item.Result ?? throw item.Error!).X);
+        ClusterBatchSolver limited = Solver([new Mortal(worker)], options with { MemoryLimit = working });
+        Assert.IsType<InsufficientMemoryException>((await limited.SolveAsync([wide]).SingleAsync()).Error);
+    }
+
+    [Fact]
     public async Task A_job_that_cannot_be_admitted_gives_its_reason_and_not_a_failed_call()
     {
         using var worker = new Worker(new() { MemoryLimit = 1 << 10 });

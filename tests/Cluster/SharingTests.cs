@@ -82,7 +82,7 @@ public class SharingTests
     public async Task A_job_that_outlasts_its_worker_leaves_nothing_kept()
     {
         var store = new Store(1 << 30, 1);
-        Part[] parts = await store.TakeAsync([(Guid.NewGuid(), 40, 40)], 0, default);
+        Part[] parts = await store.TakeAsync([(Guid.NewGuid(), 40, 40)], default);
         parts[0].Allocate();
         parts[0].Filled.SetResult(true);
         store.Dispose();

@@ -9,7 +9,7 @@ internal sealed class Claim(Layout layout, bool alone)
 {
     public double LeastMemory { get; } = layout.LeastMemory;
 
-    public double MostMemory { get; } = layout.MostMemory;
+    public double LikelyMemory { get; } = layout.LikelyMemory;
 
     public bool Alone => alone;
 
@@ -41,7 +41,7 @@ internal sealed class RemoteWorker(IWorker calls)
 
     /// <summary>Memory is counted here too, so that a job does not wait on one worker while another stands idle.</summary>
     public bool CanTakeNow(Claim claim) => CouldEverTake(claim)
-        && (jobs.Count == 0 || (!claim.Alone && !jobs[0].Alone && jobs.Count < Slots && jobs.Sum(job => job.MostMemory) + claim.MostMemory <= Info!.Memory));
+        && (jobs.Count == 0 || (!claim.Alone && !jobs[0].Alone && jobs.Count < Slots && jobs.Sum(job => job.LikelyMemory) + claim.LikelyMemory <= Info!.Memory));
 
     public void Take(Claim claim) => jobs.Add(claim);
 

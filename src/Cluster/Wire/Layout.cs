@@ -41,10 +41,10 @@ internal sealed record Layout(int Nx, int Ny, int Rows, bool[] Present, double C
     public double LeastMemory => ProblemMemory + 4 * N * N + (1 << 20);
 
     /// <summary>
-    /// The bytes of the problem and of the most that a solve can keep: the factor, Q for a proof of convexity, and two
-    /// active sets with every row whitened.
+    /// The bytes of the problem and of what most solves stay within: the factor, Q for a proof of convexity, and two
+    /// active sets with every row whitened. A search, or a problem with very many rows, may need more.
     /// </summary>
-    public double MostMemory => ProblemMemory + 8 * N * (N + 2 * (Rows + 3 * N + 2000)) + 400 * (Rows + N)
+    public double LikelyMemory => ProblemMemory + 8 * N * (N + 2 * (Rows + 3 * N + 2000)) + 400 * (Rows + N)
         + 8 * Math.Pow(Math.Min(Rows + N, 2000 + 2 * N), 2) + (16 << 20);
 
     private double N => (double)Nx + Ny;

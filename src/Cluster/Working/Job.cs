@@ -4,15 +4,26 @@ using MinimaxQP.Cluster.Wire;
 
 namespace MinimaxQP.Cluster.Working;
 
+/// <summary>What the jobs of one worker share.</summary>
+internal sealed record Resources(Budget Cores, Budget Memory, Store Store, SolverThreads Solvers);
+
 /// <summary>One problem on a worker: it waits for memory, then for its numbers, then for cores, and is solved.</summary>
-[SuppressMessage("Design", "CA1001", Justification = "Every job ends by cancelling its source, which releases the timer.")]
-internal sealed class Job(Layout layout, Settings settings, Manifest manifest)
+[SuppressMessage("Design", "CA1001", Justification = "A job ends by cancelling its source, which releases the timer.")]
+internal sealed class Job(Layout layout, Settings settings, Manifest manifest, Resources shared)
 {
+    // A job that runs out of memory asks for so many times as much.
+    private const int Growth = 3;
+
     private readonly long problemBytes = layout.ProblemMemory;
     private readonly Lock gate = new();
     private readonly CancellationTokenSource life = new();
-    private readonly TaskCompletionSource admitted = new(TaskCreationOptions.RunContinuationsAsynchronously), uploaded = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly TaskCompletionSource admitted = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly TaskCompletionSource uploaded = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private Delivery? delivery;
+    private Budget.Loan? room;
+
+    // What the job has borrowed, and how much of that the store has made room for.
+    private long bytes, cleared;
     private volatile bool hasFailed;
 
     /// <summary>Once it is admitted, whether each matrix is here already.</summary>
@@ -25,12 +36,17 @@ internal sealed class Job(Layout layout, Settings settings, Manifest manifest)
 
     public Task<Reply> Reply { get; private set; } = null!;
 
+    private long WorkingBytes => bytes - problemBytes;
+
+    // A factor is worth keeping only if its Hessian may come again.
+    private bool KeepsFactor => manifest.Keys.Take(3).Any(key => key != Guid.Empty);
+
     /// <summary>Nothing of a job runs on Orleans' scheduler.</summary>
-    public void Start(Budget cores, Budget memory, Store store, TaskScheduler solvers, Action forget)
+    public void Start(Action forget)
     {
         // The job is forgotten first, so that whoever gets its memory no longer finds it listed.
         var work = new CancellationTokenSource();
-        Reply = Task.Run(() => RunAsync(cores, memory, store, solvers, work.Token));
+        Reply = Task.Run(() => RunAsync(work.Token));
         life.Token.Register(() =>
         {
             forget();
@@ -55,37 +71,33 @@ internal sealed class Job(Layout layout, Settings settings, Manifest manifest)
         }
     }
 
-    private async Task<Reply> RunAsync(
-        Budget cores, Budget memory, Store store, TaskScheduler solvers, CancellationToken token)
+    private async Task<Reply> RunAsync(CancellationToken token)
     {
+        Part[] parts = [];
         try
         {
-            long bytes = (long)Math.Min(layout.MostMemory, memory.Total), working = bytes - problemBytes;
-            if (layout.LeastMemory > bytes)
+            if (layout.LeastMemory > shared.Memory.Total)
                 throw new InsufficientMemoryException("The problem is too large for the worker's memory.");
-            using Budget.Loan room = await memory.TakeAsync(bytes, token);
+            await BorrowAsync(layout.LikelyMemory, token);
             (Guid, int, int)[] wanted = [.. layout.PartShapes()
                 .Select((shape, k) => (manifest.Keys.ElementAtOrDefault(k), shape.Rows, shape.Columns))];
-            Part[] parts = await store.TakeAsync(wanted, bytes, token);
+            parts = await shared.Store.TakeAsync(wanted, token);
 
-            // A factor is worth keeping only if its Hessian may come again.
-            bool keepsFactor = manifest.Keys.Take(3).Any(key => key != Guid.Empty);
-            try
+            // Only now, or the store could drop the very matrices that the job wants.
+            MakeRoom();
+            Problem problem = await ReceiveAsync(parts, token);
+            while (true)
             {
-                Problem problem = await ReceiveAsync(parts, token);
-                SolverOptions options = settings.Within(Workload.IsLarge(layout.Size) ? (int)cores.Total : 1, working);
-                using Budget.Loan threads = await cores.TakeAsync(Math.Max(1, options.Threads!.Value), token);
-                return Wire.Reply.Of(await Task.Factory.StartNew(
-                    () => keepsFactor ? store.Factors.Solve(problem, options, token) : Solver.Solve(problem, options, token),
-                    token,
-                    TaskCreationOptions.RunContinuationsAsynchronously,
-                    solvers));
-            }
-            finally
-            {
-                lock (gate)
-                    delivery = null;
-                store.Return(parts, bytes, keepsFactor ? working : 0);
+                try
+                {
+                    return Wire.Reply.Of(await SolveAsync(problem, token));
+                }
+                catch (InsufficientMemoryException)
+                    when (bytes < shared.Memory.Total && !(settings.MemoryLimit <= WorkingBytes))
+                {
+                    await BorrowAsync((double)Growth * bytes, token);
+                    MakeRoom();
+                }
             }
         }
         catch (Exception fault) when (!token.IsCancellationRequested)
@@ -97,8 +109,28 @@ internal sealed class Job(Layout layout, Settings settings, Manifest manifest)
         }
         finally
         {
+            lock (gate)
+                delivery = null;
+            shared.Store.Return(parts, cleared, KeepsFactor ? WorkingBytes : 0);
+            room?.Dispose();
             admitted.TrySetCanceled(CancellationToken.None);
         }
+    }
+
+    // An earlier loan is repaid first, or two jobs could each wait for the other's.
+    private async Task BorrowAsync(double wanted, CancellationToken token)
+    {
+        long total = (long)Math.Min(wanted, shared.Memory.Total);
+        room?.Dispose();
+        room = null;
+        room = await shared.Memory.TakeAsync(total, token);
+        bytes = total;
+    }
+
+    private void MakeRoom()
+    {
+        shared.Store.GiveWay(bytes - cleared);
+        cleared = bytes;
     }
 
     private async Task<Problem> ReceiveAsync(Part[] parts, CancellationToken token)
@@ -109,5 +141,16 @@ internal sealed class Job(Layout layout, Settings settings, Manifest manifest)
         await uploaded.Task.WaitAsync(token);
         delivery.Finish();
         return layout.Over([.. parts.Select(part => part.Numbers)]);
+    }
+
+    private async Task<SolveResult> SolveAsync(Problem problem, CancellationToken token)
+    {
+        int cores = Workload.IsLarge(layout.Size) ? (int)shared.Cores.Total : 1;
+        SolverOptions options = settings.Within(cores, WorkingBytes);
+        using Budget.Loan threads = await shared.Cores.TakeAsync(Math.Max(1, options.Threads!.Value), token);
+        SolveResult Solve() =>
+            KeepsFactor ? shared.Store.Factors.Solve(problem, options, token) : Solver.Solve(problem, options, token);
+        return await Task.Factory.StartNew(
+            Solve, token, TaskCreationOptions.RunContinuationsAsynchronously, shared.Solvers);
     }
 }

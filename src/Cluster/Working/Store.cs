@@ -38,8 +38,7 @@ internal sealed class Store : IDisposable
     private IEnumerable<Part> Unused => parts.Values.Where(part => part.Users == 0);
 
     /// <summary>Finds or makes a job's parts. The job must fill those that are not filled.</summary>
-    public async Task<Part[]> TakeAsync(
-        (Guid Key, int Rows, int Columns)[] wanted, long bytes, CancellationToken token)
+    public async Task<Part[]> TakeAsync((Guid Key, int Rows, int Columns)[] wanted, CancellationToken token)
     {
         while (true)
         {
@@ -50,10 +49,20 @@ internal sealed class Store : IDisposable
                 arriving = wanted.Select(want => parts.GetValueOrDefault(want.Key)?.Filled.Task)
                     .FirstOrDefault(filled => filled is { IsCompleted: false });
                 if (arriving is null)
-                    return Take(wanted, bytes);
+                    return Take(wanted);
             }
 
             await arriving.WaitAsync(token).ConfigureAwait(false);
+        }
+    }
+
+    /// <summary>Makes room for bytes that a job has been lent.</summary>
+    public void GiveWay(long bytes)
+    {
+        lock (gate)
+        {
+            lent += bytes;
+            Trim();
         }
     }
 
@@ -89,7 +98,7 @@ internal sealed class Store : IDisposable
         Clear();
     }
 
-    private Part[] Take((Guid Key, int Rows, int Columns)[] wanted, long bytes)
+    private Part[] Take((Guid Key, int Rows, int Columns)[] wanted)
     {
         Part[] taken =
             [.. wanted.Select(want => parts.GetValueOrDefault(want.Key) ?? new(want.Key, want.Rows, want.Columns))];
@@ -101,8 +110,6 @@ internal sealed class Store : IDisposable
                 parts.Add(part.Key, part);
         }
 
-        lent += bytes;
-        Trim();
         return taken;
     }
 

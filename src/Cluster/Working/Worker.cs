@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using MinimaxQP.Batching;
 using MinimaxQP.Cluster.Wire;
 using MinimaxQP.Memory;
 
@@ -11,27 +10,30 @@ internal sealed class Worker : IDisposable
     private static readonly TimeSpan Moment = TimeSpan.FromSeconds(1);
 
     private readonly ConcurrentDictionary<Guid, Job> jobs = [];
-    private readonly Budget cores, memory;
-    private readonly SolverThreads solvers;
+    private readonly Resources shared;
     private volatile bool stopped;
 
     public Worker(WorkerOptions options)
     {
+        int threads = options.Threads ?? Environment.ProcessorCount;
         long bytes = options.MemoryLimit ?? SystemMemory.Total / 4 * 3;
-        cores = new(Positive(options.Threads ?? Environment.ProcessorCount, "The number of threads must be at least 1."));
-        memory = new(Positive(bytes, "The memory limit must be positive."));
-        (solvers, Store) = (new((int)cores.Total), new(bytes, (int)cores.Total));
+        if (threads < 1)
+            throw new ArgumentException("The number of threads must be at least 1.");
+        if (bytes < 1)
+            throw new ArgumentException("The memory limit must be positive.");
+        shared = new(Cores: new(threads), Memory: new(bytes), new Store(bytes, threads), new SolverThreads(threads));
     }
 
-    public Store Store { get; }
+    public Store Store => shared.Store;
 
     /// <summary>How long a job lives without a call from its client.</summary>
     public TimeSpan Lease { get; init; } = TimeSpan.FromSeconds(30);
 
     public ICollection<Job> Jobs => jobs.Values;
 
-    public Task<WorkerInfo> Describe() =>
-        stopped ? throw Stopping() : Task.FromResult(new WorkerInfo((int)cores.Total, memory.Total, WorkerInfo.Latest));
+    public Task<WorkerInfo> Describe() => stopped
+        ? throw Stopping()
+        : Task.FromResult(new WorkerInfo((int)shared.Cores.Total, shared.Memory.Total, WorkerInfo.Latest));
 
     public async Task<bool> Admit(Guid id, Layout layout, Settings settings) =>
         await Offer(id, layout, settings, manifest: null) is not null;
@@ -40,10 +42,10 @@ internal sealed class Worker : IDisposable
     {
         if (!jobs.ContainsKey(id))
         {
-            var job = new Job(layout, settings, manifest ?? Manifest.Plain) { HasOldClient = manifest is null };
+            var job = new Job(layout, settings, manifest ?? Manifest.Plain, shared) { HasOldClient = manifest is null };
             if (stopped || !jobs.TryAdd(id, job))
                 throw Stopping();
-            job.Start(cores, memory, Store, solvers, forget: () => jobs.TryRemove(id, out _));
+            job.Start(forget: () => jobs.TryRemove(id, out _));
         }
 
         Job known = Renew(id);
@@ -83,11 +85,9 @@ internal sealed class Worker : IDisposable
         stopped = true;
         foreach (Job job in jobs.Values)
             job.End();
-        solvers.Dispose();
+        shared.Solvers.Dispose();
         Store.Dispose();
     }
-
-    private static long Positive(long value, string fault) => value > 0 ? value : throw new ArgumentException(fault);
 
     private static InvalidOperationException Stopping() => new("The worker is stopping.");
 
