@@ -14,22 +14,28 @@ internal static class ClusterTarget
     public static async Task<bool> RunAsync(Backend backend)
     {
         int port = FreePort();
-        List<Process> processes = [Process.Start(new ProcessStartInfo("redis-server", ["--bind", "127.0.0.1", "--port", $"{port}", "--save", ""]) { RedirectStandardOutput = true })!];
+        string address = $"127.0.0.1:{port}";
+        var redis = new ProcessStartInfo("redis-server", ["--bind", "127.0.0.1", "--port", $"{port}", "--save", ""])
+        {
+            RedirectStandardOutput = true,
+        };
+        List<Process> processes = [Process.Start(redis)!];
         try
         {
             await WaitForAsync(processes[0].StandardOutput, "Ready to accept connections");
             for (int i = 0; i < 2; i++)
             {
-                processes.Add(Harness.StartTool("worker", "--cluster", $"127.0.0.1:{port}", "--port", "0", "--threads", "1"));
+                processes.Add(Harness.StartTool("worker", "--cluster", address, "--port", "0", "--threads", "1"));
                 await WaitForAsync(processes[^1].StandardError, "has joined");
             }
 
-            await using ClusterClient client =
-                await ClusterClient.ConnectAsync(ClusterSettings.Parse($"127.0.0.1:{port}"), default);
+            await using ClusterClient client = await ClusterClient.ConnectAsync(ClusterSettings.Parse(address), default);
             var options = new SolverOptions { Backend = backend, Threads = 2 };
 
             // Blocking a thread of the pool here would take a core from the batch in this process.
-            await Task.Factory.StartNew(() => Compare(new BatchSolver(options), client.CreateSolver(options), processes), TaskCreationOptions.LongRunning);
+            await Task.Factory.StartNew(
+                () => Compare(new BatchSolver(options), client.CreateSolver(options), processes),
+                TaskCreationOptions.LongRunning);
             return true;
         }
         finally
@@ -62,7 +68,8 @@ internal static class ClusterTarget
                 () => (inClient, there) = Cost(() => Solve(cluster, problems, count), processes));
             double megabytes = 8e-6 * Cluster.Wire.Layout.Of(problems[0]).Length;
             Harness.Line(
-                name, shares ? "Shared" : "Distinct", $"{megabytes:G3}", $"{count / seconds[0]:0.#}", $"{count / seconds[1]:0.#}",
+                name, shares ? "Shared" : "Distinct", $"{megabytes:G3}",
+                $"{count / seconds[0]:0.#}", $"{count / seconds[1]:0.#}",
                 $"{seconds[0] / seconds[1]:P0}", target, $"{1e3 * here / count:G3}",
                 $"{1e3 * (inClient + there - here) / count:G3}", $"{1e3 * inClient / count:G3}");
         }

@@ -13,7 +13,10 @@ public sealed class ClusterUnavailableException : IOException
     }
 }
 
-/// <summary>A <see cref="BatchSolver"/> whose problems are solved by the silos that called <see cref="SiloBuilderExtensions.AddMinimaxQP"/>.</summary>
+/// <summary>
+/// A <see cref="BatchSolver"/> whose problems are solved by the silos that called
+/// <see cref="SiloBuilderExtensions.AddMinimaxQP"/>.
+/// </summary>
 /// <remarks>
 /// A problem whose worker is lost is loaded again and sent elsewhere, to run alone; after three such losses it fails with
 /// an <see cref="IOException"/>. A problem may have at most 8 GiB of numbers.
@@ -24,7 +27,9 @@ public sealed class ClusterBatchSolver : BatchSolver
     private readonly Dispatcher dispatcher;
 
     /// <param name="client">A started client, outside the cluster or in one of its silos.</param>
-    /// <param name="options">For every solve. <see cref="SolverOptions.Threads"/> limits each one, and callbacks are not allowed.</param>
+    /// <param name="options">
+    /// For every solve. <see cref="SolverOptions.Threads"/> limits each one, and callbacks are not allowed.
+    /// </param>
     /// <exception cref="ArgumentException">The options are invalid, or hold a callback.</exception>
     public ClusterBatchSolver(IClusterClient client, SolverOptions? options = null)
         : this(new WorkerPool(WorkerDirectory.Of(client ?? throw new ArgumentNullException(nameof(client)))), options)
@@ -44,7 +49,8 @@ public sealed class ClusterBatchSolver : BatchSolver
     protected override int Capacity => workers.Capacity;
 
     /// <inheritdoc/>
-    protected override Task<SolveResult> SolveOneAsync(Func<Problem> load, CancellationToken cancellationToken) => dispatcher.SolveAsync(load, cancellationToken);
+    protected override Task<SolveResult> SolveOneAsync(Func<Problem> load, CancellationToken cancellationToken) =>
+        dispatcher.SolveAsync(load, cancellationToken);
 
     /// <inheritdoc/>
     protected override bool EndsBatch(Exception exception) => exception is ClusterUnavailableException;

@@ -6,7 +6,10 @@ namespace MinimaxQP.Interop;
 internal abstract class BlasLibrary(nint handle, string path)
 {
     private static readonly string[] RoutineNames =
-        ["dgemm", "dsyrk", "dtrsm", "dpotrf", "dgemv", "dtrsv", "drot", "sgemm", "ssyrk", "strsm", "spotrf", "sgemv", "strsv"];
+    [
+        "dgemm", "dsyrk", "dtrsm", "dpotrf", "dgemv", "dtrsv", "drot",
+        "sgemm", "ssyrk", "strsm", "spotrf", "sgemv", "strsv",
+    ];
 
     public BlasRoutines Doubles { get; } = new(name => Routine(handle, "d" + name));
 
@@ -18,7 +21,9 @@ internal abstract class BlasLibrary(nint handle, string path)
 
     public IEnumerable<string> MissingRoutines => RoutineNames.Where(name => Routine(handle, name) == 0);
 
-    /// <summary>Makes calls on this thread run on it alone until the scope ends; the engine threads them itself.</summary>
+    /// <summary>
+    /// Makes calls on this thread run on it alone until the scope ends; the engine threads them itself.
+    /// </summary>
     public SerialCall Serial() => new(this, EnterSerial());
 
     /// <summary>Brackets a run of calls, for a library whose thread count is too costly to set around each one.</summary>

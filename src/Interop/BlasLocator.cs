@@ -10,6 +10,8 @@ internal static class BlasLocator
 {
     private const string Variable = "MINIMAXQP_BLAS";
 
+    private static readonly string[][] UnderMklRoot = [["lib"], ["lib", "intel64"], ["bin"], ["redist", "intel64"]];
+
     private static readonly Lazy<BlasSearch?> NamedSearch =
         new(() => Environment.GetEnvironmentVariable(Variable) is { Length: > 0 } path ? Load(path) : null);
     private static readonly Lazy<BlasSearch> MklSearch = new(() => Find<MklLibrary>(MklNames(), MklFolders()));
@@ -71,7 +73,7 @@ internal static class BlasLocator
         : ["libopenblasp.so.0", "libopenblaso.so.0", "libopenblas.so.0", "libopenblas.so"];
 
     private static string[] MklFolders() => Environment.GetEnvironmentVariable("MKLROOT") is { Length: > 0 } root
-        ? [AppContext.BaseDirectory, Path.Combine(root, "lib"), Path.Combine(root, "lib", "intel64"), Path.Combine(root, "bin"), Path.Combine(root, "redist", "intel64")]
+        ? [AppContext.BaseDirectory, .. UnderMklRoot.Select(steps => Path.Combine([root, .. steps]))]
         : [AppContext.BaseDirectory];
 
     // Homebrew keeps OpenBLAS off the system path.

@@ -1,3 +1,16 @@
+using unsafe GemmEntry = delegate* unmanaged<
+    byte*, byte*, long*, long*, long*, void*, void*, long*, void*, long*, void*, void*, long*, nint, nint, void>;
+using unsafe GemvEntry = delegate* unmanaged<
+    byte*, long*, long*, void*, void*, long*, void*, long*, void*, void*, long*, nint, void>;
+using unsafe PotrfEntry = delegate* unmanaged<byte*, long*, void*, long*, long*, nint, void>;
+using unsafe RotEntry = delegate* unmanaged<long*, void*, long*, void*, long*, void*, void*, void>;
+using unsafe SyrkEntry = delegate* unmanaged<
+    byte*, byte*, long*, long*, void*, void*, long*, void*, void*, long*, nint, nint, void>;
+using unsafe TrsmEntry = delegate* unmanaged<
+    byte*, byte*, byte*, byte*, long*, long*, void*, void*, long*, void*, long*, nint, nint, nint, nint, void>;
+using unsafe TrsvEntry = delegate* unmanaged<
+    byte*, byte*, byte*, long*, void*, long*, void*, long*, nint, nint, nint, void>;
+
 namespace MinimaxQP.Interop;
 
 /// <summary>The Fortran entry points for one element type; a routine that the library lacks is null.</summary>
@@ -7,24 +20,11 @@ namespace MinimaxQP.Interop;
 /// </remarks>
 internal sealed unsafe class BlasRoutines(Func<string, nint> find)
 {
-    public readonly delegate* unmanaged<byte*, byte*, long*, long*, long*, void*, void*, long*, void*, long*, void*, void*, long*, nint, nint, void> Gemm =
-        (delegate* unmanaged<byte*, byte*, long*, long*, long*, void*, void*, long*, void*, long*, void*, void*, long*, nint, nint, void>)find("gemm");
-
-    public readonly delegate* unmanaged<byte*, byte*, long*, long*, void*, void*, long*, void*, void*, long*, nint, nint, void> Syrk =
-        (delegate* unmanaged<byte*, byte*, long*, long*, void*, void*, long*, void*, void*, long*, nint, nint, void>)find("syrk");
-
-    public readonly delegate* unmanaged<byte*, byte*, byte*, byte*, long*, long*, void*, void*, long*, void*, long*, nint, nint, nint, nint, void> Trsm =
-        (delegate* unmanaged<byte*, byte*, byte*, byte*, long*, long*, void*, void*, long*, void*, long*, nint, nint, nint, nint, void>)find("trsm");
-
-    public readonly delegate* unmanaged<byte*, long*, void*, long*, long*, nint, void> Potrf =
-        (delegate* unmanaged<byte*, long*, void*, long*, long*, nint, void>)find("potrf");
-
-    public readonly delegate* unmanaged<byte*, long*, long*, void*, void*, long*, void*, long*, void*, void*, long*, nint, void> Gemv =
-        (delegate* unmanaged<byte*, long*, long*, void*, void*, long*, void*, long*, void*, void*, long*, nint, void>)find("gemv");
-
-    public readonly delegate* unmanaged<byte*, byte*, byte*, long*, void*, long*, void*, long*, nint, nint, nint, void> Trsv =
-        (delegate* unmanaged<byte*, byte*, byte*, long*, void*, long*, void*, long*, nint, nint, nint, void>)find("trsv");
-
-    public readonly delegate* unmanaged<long*, void*, long*, void*, long*, void*, void*, void> Rot =
-        (delegate* unmanaged<long*, void*, long*, void*, long*, void*, void*, void>)find("rot");
+    public readonly GemmEntry Gemm = (GemmEntry)find("gemm");
+    public readonly SyrkEntry Syrk = (SyrkEntry)find("syrk");
+    public readonly TrsmEntry Trsm = (TrsmEntry)find("trsm");
+    public readonly PotrfEntry Potrf = (PotrfEntry)find("potrf");
+    public readonly GemvEntry Gemv = (GemvEntry)find("gemv");
+    public readonly TrsvEntry Trsv = (TrsvEntry)find("trsv");
+    public readonly RotEntry Rot = (RotEntry)find("rot");
 }

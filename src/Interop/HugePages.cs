@@ -10,7 +10,8 @@ internal static unsafe class HugePages
     private const int AdviseHugePage = 14, PopulateWrite = 23;
 
     private static readonly delegate* unmanaged<void*, nuint, int, int> Madvise =
-        OperatingSystem.IsLinux() && NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "madvise", out nint address)
+        OperatingSystem.IsLinux()
+        && NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "madvise", out nint address)
             ? (delegate* unmanaged<void*, nuint, int, int>)address
             : null;
 

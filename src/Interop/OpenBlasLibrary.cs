@@ -13,14 +13,16 @@ internal sealed unsafe class OpenBlasLibrary(nint handle, string path) : BlasLib
 {
     private const int Sequential = 0, OpenMp = 2;
 
-    private static readonly string[] KernelsWithoutAvx = ["Katmai", "Prescott", "Core2", "Nehalem", "Opteron", "Barcelona"];
+    private static readonly string[] KernelsWithoutAvx =
+        ["Katmai", "Prescott", "Core2", "Nehalem", "Opteron", "Barcelona"];
     private static readonly string[] KernelsWithoutAvx512 = [.. KernelsWithoutAvx, "Sandybridge", "Haswell", "Zen"];
 
     private readonly delegate* unmanaged<int, void> setThreads =
         (delegate* unmanaged<int, void>)Export(handle, "openblas_set_num_threads");
     private readonly delegate* unmanaged<int> getThreads =
         (delegate* unmanaged<int>)Export(handle, "openblas_get_num_threads");
-    private readonly delegate* unmanaged<nint> getConfig = (delegate* unmanaged<nint>)Export(handle, "openblas_get_config");
+    private readonly delegate* unmanaged<nint> getConfig =
+        (delegate* unmanaged<nint>)Export(handle, "openblas_get_config");
     private readonly int threading = Threading(handle);
 
     // Every build has at least 50 work buffers, and each caller takes one. A sequential build may not lock them.
@@ -41,14 +43,15 @@ internal sealed unsafe class OpenBlasLibrary(nint handle, string path) : BlasLib
     /// Whether its kernels are narrower than the processor's vectors, as in a build older than the processor. That
     /// halves its speed.
     /// </summary>
-    public bool MisjudgesProcessor =>
-        Avx2.IsSupported && Version.Split(' ').Intersect(Avx512F.IsSupported ? KernelsWithoutAvx512 : KernelsWithoutAvx, StringComparer.OrdinalIgnoreCase).Any();
+    public bool MisjudgesProcessor => Avx2.IsSupported && Version.Split(' ')
+        .Intersect(Avx512F.IsSupported ? KernelsWithoutAvx512 : KernelsWithoutAvx, StringComparer.OrdinalIgnoreCase)
+        .Any();
 
     /// <summary>Such a build takes one caller at a time, which idles every other thread of a solve.</summary>
     public bool IsSequential => threading == Sequential;
 
-    public static bool Recognises(nint library) =>
-        Export(library, "openblas_get_config") != 0 && Export(library, "openblas_set_num_threads") != 0 && Export(library, "openblas_get_num_threads") != 0;
+    public static bool Recognises(nint library) => Export(library, "openblas_get_config") != 0
+        && Export(library, "openblas_set_num_threads") != 0 && Export(library, "openblas_get_num_threads") != 0;
 
     public override void Acquire()
     {

@@ -19,12 +19,14 @@ internal sealed class BulkSockets(Contacts? contacts) : IConnectionFactory, ICon
     {
         for (int i = 0; i < services.Count; i++)
         {
-            if (services[i] is { IsKeyedService: true } old && (old.ServiceType == typeof(IConnectionFactory) || old.ServiceType == typeof(IConnectionListenerFactory)))
-                services[i] = ServiceDescriptor.KeyedSingleton(old.ServiceType, old.ServiceKey, new BulkSockets(contacts));
+            (ServiceDescriptor old, Type type) = (services[i], services[i].ServiceType);
+            if (old.IsKeyedService && (type == typeof(IConnectionFactory) || type == typeof(IConnectionListenerFactory)))
+                services[i] = ServiceDescriptor.KeyedSingleton(type, old.ServiceKey, new BulkSockets(contacts));
         }
     }
 
-    public async ValueTask<ConnectionContext> ConnectAsync(EndPoint endpoint, CancellationToken cancellationToken = default)
+    public async ValueTask<ConnectionContext> ConnectAsync(
+        EndPoint endpoint, CancellationToken cancellationToken = default)
     {
         var socket = new Socket(endpoint.AddressFamily, SocketType.Stream, ProtocolType.Tcp);
         try
@@ -94,7 +96,8 @@ internal sealed class BulkSockets(Contacts? contacts) : IConnectionFactory, ICon
         {
             socket.NoDelay = true;
             socket.SetSocketOption(SocketOptionLevel.Socket, SocketOptionName.KeepAlive, true);
-            (LocalEndPoint, RemoteEndPoint, stream) = (socket.LocalEndPoint, socket.RemoteEndPoint, new NetworkStream(socket, ownsSocket: true));
+            (LocalEndPoint, RemoteEndPoint) = (socket.LocalEndPoint, socket.RemoteEndPoint);
+            stream = new(socket, ownsSocket: true);
             ConnectionClosed = closed.Token;
             Pipe incoming = NewPipe(Chunk.MessageBytes / 2), outgoing = NewPipe(2 * Chunk.MessageBytes);
             Transport = new Duplex(incoming.Reader, new RoomyWriter(outgoing.Writer));
@@ -147,7 +150,8 @@ internal sealed class BulkSockets(Contacts? contacts) : IConnectionFactory, ICon
     /// <summary>Orleans copies twice whatever part of a message does not fit the first buffer that it is given.</summary>
     private sealed class RoomyWriter(PipeWriter pipe) : PipeWriter
     {
-        public override Memory<byte> GetMemory(int sizeHint = 0) => pipe.GetMemory(Math.Max(sizeHint, Chunk.MessageBytes));
+        public override Memory<byte> GetMemory(int sizeHint = 0) =>
+            pipe.GetMemory(Math.Max(sizeHint, Chunk.MessageBytes));
 
         public override Span<byte> GetSpan(int sizeHint = 0) => pipe.GetSpan(sizeHint);
 

@@ -17,7 +17,8 @@ internal sealed class ClusterClient(IHost host, Action<string>? say) : IAsyncDis
     {
         await (await settings.ConnectToRedisAsync(token)).DisposeAsync();
         var contacts = new Contacts();
-        IHost host = QuietHost.Build(builder => builder.UseOrleansClient(client => Configure(client, settings)), contacts);
+        IHost host =
+            QuietHost.Build(builder => builder.UseOrleansClient(client => Configure(client, settings)), contacts);
         using var attempt = CancellationTokenSource.CreateLinkedTokenSource(token);
         try
         {
@@ -58,7 +59,8 @@ internal sealed class ClusterClient(IHost host, Action<string>? say) : IAsyncDis
     }
 
     private static async Task WatchAsync(
-        Task starting, IHost host, Contacts contacts, ClusterSettings settings, Action<string>? say, CancellationToken token)
+        Task starting, IHost host, Contacts contacts, ClusterSettings settings, Action<string>? say,
+        CancellationToken token)
     {
         // Each cause has its own clock, which runs only while it is the cause.
         Dictionary<Obstacle, TimeSpan> waited = [];
@@ -74,7 +76,9 @@ internal sealed class ClusterClient(IHost host, Action<string>? say) : IAsyncDis
             if (starting.Exception?.GetBaseException() is { } fault)
                 throw new IOException($"The cluster at {settings.Address} cannot be reached: {fault.Message}", fault);
 
-            MembershipEntry[]? members = reading.IsCompletedSuccessfully ? [.. (await reading).Members.Select(row => row.Item1)] : null;
+            MembershipEntry[]? members = reading.IsCompletedSuccessfully
+                ? [.. (await reading).Members.Select(row => row.Item1)]
+                : null;
             Obstacle obstacle = Obstacle.Of(members, contacts, settings);
             TimeSpan time = waited[obstacle] = waited.GetValueOrDefault(obstacle) + clock.Elapsed;
             if (time.TotalSeconds > obstacle.Seconds)

@@ -14,7 +14,9 @@ internal sealed class Contacts
 
     public bool IsClosed(EndPoint worker) => latest.GetValueOrDefault(worker).IsClosed;
 
-    /// <summary>Once may be a worker that is stopping. Twice running, it lives and will not talk to this client.</summary>
+    /// <summary>
+    /// Once may be a worker that is stopping. Twice running, it lives and will not talk to this client.
+    /// </summary>
     public bool HangsUp(EndPoint worker) => latest.GetValueOrDefault(worker).HangUps >= 2;
 
     public void Failed(EndPoint worker) => latest[worker] = (true, 0);

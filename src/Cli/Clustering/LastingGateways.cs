@@ -17,8 +17,8 @@ internal sealed class LastingGateways(IGatewayListProvider redis) : IGatewayList
     {
         ServiceDescriptor old = services.Last(service => service.ServiceType == typeof(IGatewayListProvider));
         services.Remove(old);
-        services.AddSingleton<IGatewayListProvider>(provider =>
-            new LastingGateways((IGatewayListProvider)ActivatorUtilities.CreateInstance(provider, old.ImplementationType!)));
+        services.AddSingleton<IGatewayListProvider>(provider => new LastingGateways(
+            (IGatewayListProvider)ActivatorUtilities.CreateInstance(provider, old.ImplementationType!)));
     }
 
     public Task InitializeGatewayListProvider() => redis.InitializeGatewayListProvider();

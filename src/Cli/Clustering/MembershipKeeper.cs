@@ -22,7 +22,8 @@ internal sealed class MembershipKeeper(IDatabase redis, SiloAddress self, string
     public async Task RunAsync(CancellationToken token)
     {
         // Commands are held over a short outage, and another worker may restore the table first, so no check need fail.
-        redis.Multiplexer.ConnectionRestored += (_, restored) => isCutOff |= restored.ConnectionType == ConnectionType.Interactive;
+        redis.Multiplexer.ConnectionRestored += (_, restored) =>
+            isCutOff |= restored.ConnectionType == ConnectionType.Interactive;
         using var timer = new PeriodicTimer(Period);
         while (await timer.WaitForNextTickAsync(token))
             await CheckAsync();
@@ -66,7 +67,8 @@ internal sealed class MembershipKeeper(IDatabase redis, SiloAddress self, string
 
         // A table that came back from an old save has old rows. In any other, the rows that are there are newer.
         bool isOld = VersionOf(table) < VersionOf(remembered);
-        IEnumerable<HashEntry> rows = remembered.Where(row => row.Key != Version && (isOld || !table.ContainsKey(row.Key)))
+        IEnumerable<HashEntry> rows = remembered
+            .Where(row => row.Key != Version && (isOld || !table.ContainsKey(row.Key)))
             .Select(row => new HashEntry(row.Key, row.Value));
         _ = change.HashSetAsync(Table, [.. rows, new(Version, Math.Max(VersionOf(table), VersionOf(remembered)) + 1)]);
         return change.ExecuteAsync();

@@ -37,7 +37,8 @@ internal sealed class MutualTls(SslStreamCertificateContext own, X509Certificate
         }
         catch (CryptographicException fault)
         {
-            throw new ArgumentException($"The TLS files must hold PEM certificates and an unencrypted key. {fault.Message}", fault);
+            throw new ArgumentException(
+                $"The TLS files must hold PEM certificates and an unencrypted key. {fault.Message}", fault);
         }
     }
 
@@ -93,7 +94,12 @@ internal sealed class MutualTls(SslStreamCertificateContext own, X509Certificate
     // A stranger's certificate must not be able to send this process to fetch anything.
     private X509ChainPolicy Policy()
     {
-        var policy = new X509ChainPolicy { TrustMode = X509ChainTrustMode.CustomRootTrust, RevocationMode = X509RevocationMode.NoCheck, DisableCertificateDownloads = true };
+        var policy = new X509ChainPolicy
+        {
+            TrustMode = X509ChainTrustMode.CustomRootTrust,
+            RevocationMode = X509RevocationMode.NoCheck,
+            DisableCertificateDownloads = true,
+        };
         policy.CustomTrustStore.AddRange(authorities);
         policy.ExtraStore.AddRange(authorities);
         return policy;

@@ -3,7 +3,9 @@ using Microsoft.Extensions.Hosting;
 
 namespace MinimaxQP.Cli.Clustering;
 
-/// <summary>A host that reads no configuration files, logs nothing unless asked, and leaves signals to the tool.</summary>
+/// <summary>
+/// A host that reads no configuration files, logs nothing unless asked, and leaves signals to the tool.
+/// </summary>
 internal sealed class QuietHost : IHostLifetime
 {
     public static IHost Build(Action<HostApplicationBuilder> configure, Contacts? contacts = null)

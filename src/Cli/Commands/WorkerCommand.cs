@@ -15,13 +15,33 @@ internal sealed class WorkerCommand : Command
 {
     private readonly Terminal terminal;
     private readonly ClusterFlags cluster;
-    private readonly Option<int> port = new("--port") { Description = "The port for other workers; 0 is any free one.", HelpName = "N", DefaultValueFactory = _ => EndpointOptions.DEFAULT_SILO_PORT };
+    private readonly Option<int> port = new("--port")
+    {
+        Description = "The port for other workers; 0 is any free one.",
+        HelpName = "N",
+        DefaultValueFactory = _ => EndpointOptions.DEFAULT_SILO_PORT,
+    };
+
     private readonly Option<int> clientPort =
         new("--client-port") { Description = "The port for batches. Default: any free one.", HelpName = "N" };
-    private readonly Option<string> address = new("--address") { Description = "The address to listen on, by which others reach this worker.", HelpName = "IP", DefaultValueFactory = _ => "127.0.0.1" };
-    private readonly Option<bool> trusted = new("--trusted-network") { Description = "Listen beyond loopback without TLS. Anyone who can connect can read and submit work." };
+    private readonly Option<string> address = new("--address")
+    {
+        Description = "The address to listen on, by which others reach this worker.",
+        HelpName = "IP",
+        DefaultValueFactory = _ => "127.0.0.1",
+    };
+
+    private readonly Option<bool> trusted = new("--trusted-network")
+    {
+        Description = "Listen beyond loopback without TLS. Anyone who can connect can read and submit work.",
+    };
+
     private readonly Option<int?> threads =
-        new("--threads") { Description = "The threads for all solves. Default: one for each processor.", HelpName = "N" };
+        new("--threads")
+        {
+            Description = "The threads for all solves. Default: one for each processor.",
+            HelpName = "N",
+        };
     private readonly Option<double?> memory = SolverFlags.Number(
         "--memory-limit", "MIB", "The memory for all solves. Default: three quarters of the machine's.");
     private readonly Option<bool> verbose = new("--verbose") { Description = "Print Orleans' log." };
@@ -50,15 +70,21 @@ internal sealed class WorkerCommand : Command
         }
         catch (SocketException fault)
         {
-            throw new IOException($"Cannot listen on {ip}, port {forWorkers}{(forClients == 0 ? "" : $" or {forClients}")}: {fault.Message}.", fault);
+            string ports = forClients == 0 ? $"{forWorkers}" : $"{forWorkers} or {forClients}";
+            throw new IOException($"Cannot listen on {ip}, port {ports}: {fault.Message}.", fault);
         }
     }
 
     private async Task<int> RunAsync(ParseResult parsed, CancellationToken token)
     {
         ClusterSettings settings = cluster.Read(parsed)!;
-        if (!IPAddress.TryParse(parsed.GetValue(address), out IPAddress? ip) || ip.Equals(IPAddress.Any) || ip.Equals(IPAddress.IPv6Any))
-            throw new ArgumentException("--address takes one IP address of this machine, by which the others can reach it.");
+        if (!IPAddress.TryParse(parsed.GetValue(address), out IPAddress? ip)
+            || ip.Equals(IPAddress.Any) || ip.Equals(IPAddress.IPv6Any))
+        {
+            throw new ArgumentException(
+                "--address takes one IP address of this machine, by which the others can reach it.");
+        }
+
         if (!IPAddress.IsLoopback(ip) && settings.Tls is null && !parsed.GetValue(trusted))
         {
             throw new ArgumentException(
@@ -78,7 +104,8 @@ internal sealed class WorkerCommand : Command
     }
 
     private IHost Build(
-        ParseResult parsed, ClusterSettings settings, IPAddress ip, (int Workers, int Clients) ports, Expulsion expulsion) =>
+        ParseResult parsed, ClusterSettings settings, IPAddress ip, (int Workers, int Clients) ports,
+        Expulsion expulsion) =>
         QuietHost.Build(builder => builder.UseOrleans(silo =>
         {
             silo.AddMinimaxQP(
@@ -87,8 +114,10 @@ internal sealed class WorkerCommand : Command
                 .Configure<ClusterOptions>(options => options.ClusterId = options.ServiceId = ClusterSettings.ClusterId)
                 .UseRedisClustering(options => options.ConfigurationOptions = settings.Redis)
 
-                // A newcomer must reach every member that is not yet stale, so this is how long a killed one can hold it up.
-                .Configure<ClusterMembershipOptions>(options => (options.IAmAliveTablePublishTimeout, options.TableRefreshTimeout) = (TimeSpan.FromSeconds(3), TimeSpan.FromSeconds(3)));
+                // A newcomer must reach every member that is not yet stale,
+                // so this is how long a killed one can hold it up.
+                .Configure<ClusterMembershipOptions>(options =>
+                    options.IAmAliveTablePublishTimeout = options.TableRefreshTimeout = TimeSpan.FromSeconds(3));
             silo.Services.AddSingleton<IFatalErrorHandler>(expulsion);
             if (settings.Tls is { } tls)
                 silo.UseTls(tls.Configure);

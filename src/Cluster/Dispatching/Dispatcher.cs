@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using MinimaxQP.Batching;
 using MinimaxQP.Cluster.Wire;
 
@@ -6,14 +7,16 @@ namespace MinimaxQP.Cluster.Dispatching;
 /// <summary>Sees one problem through to a result, on whichever worker lives long enough to give one.</summary>
 internal sealed class Dispatcher(WorkerPool workers, Settings settings)
 {
-    // A loss counts against a problem only once a worker has all of it; the other limit is for a network that keeps failing.
+    // A loss counts against a problem only once a worker has all of it;
+    // the other limit is for a network that keeps failing.
     private const int MostLosses = 3, MostAttempts = 12;
 
     private const int ChunksInFlight = 2;
 
     private static readonly TimeSpan AnswerTime = TimeSpan.FromSeconds(15), FarewellTime = TimeSpan.FromSeconds(1);
 
-    // A problem is held only until it is sent, and only a few at a time, so the client's memory does not grow with the cluster.
+    // A problem is held only until it is sent, and only a few at a time,
+    // so the client's memory does not grow with the cluster.
     private readonly Budget senders = new(4);
     private readonly Recogniser recogniser = new();
 
@@ -28,14 +31,17 @@ internal sealed class Dispatcher(WorkerPool workers, Settings settings)
                 await SendAsync(attempt, load, alone: losses > 0, token).ConfigureAwait(false);
                 attempt.IsSent = true;
                 while (attempt.Reply is null)
-                    attempt.Reply = await attempt.Worker!.Calls.Collect(attempt.Job).WaitAsync(AnswerTime, token).ConfigureAwait(false);
+                    attempt.Reply = await InTime(attempt.Worker!.Calls.Collect(attempt.Job), token);
             }
             catch (Exception fault) when (attempt.Worker is not null && !token.IsCancellationRequested)
             {
                 attempt.HasFailed = true;
                 losses += attempt.IsSent ? 1 : 0;
                 if (losses == MostLosses || attempts == MostAttempts)
-                    throw new IOException($"The problem was tried {attempts} times, and each time its worker was lost.", fault);
+                {
+                    throw new IOException(
+                        $"The problem was tried {attempts} times, and each time its worker was lost.", fault);
+                }
             }
             finally
             {
@@ -46,6 +52,9 @@ internal sealed class Dispatcher(WorkerPool workers, Settings settings)
                 return reply.Unwrap();
         }
     }
+
+    private static ConfiguredTaskAwaitable<T> InTime<T>(Task<T> call, CancellationToken token) =>
+        call.WaitAsync(AnswerTime, token).ConfigureAwait(false);
 
     private static async Task UploadAsync(IWorker worker, Guid job, Shipment shipment, CancellationToken token)
     {
@@ -81,7 +90,7 @@ internal sealed class Dispatcher(WorkerPool workers, Settings settings)
         manifest = worker.Protocol == 0 ? Manifest.Plain : manifest;
         bool[]? held = null;
         while (held is null)
-            held = await OfferAsync(worker, attempt.Job, layout, manifest).WaitAsync(AnswerTime, token).ConfigureAwait(false);
+            held = await InTime(OfferAsync(worker, attempt.Job, layout, manifest), token);
         using var shipment = new Shipment(problem, manifest, held);
         await UploadAsync(worker.Calls, attempt.Job, shipment, token).ConfigureAwait(false);
     }
@@ -96,8 +105,10 @@ internal sealed class Dispatcher(WorkerPool workers, Settings settings)
         if (attempt.Worker is not { } worker)
             return;
         workers.Return(worker, attempt.Claim!, attempt.HasFailed);
-        if (attempt.Reply is null)
-            await Task.Run(() => worker.Calls.Cancel(attempt.Job)).WaitAsync(FarewellTime).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        if (attempt.Reply is not null)
+            return;
+        await Task.Run(() => worker.Calls.Cancel(attempt.Job)).WaitAsync(FarewellTime)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     private sealed class Attempt

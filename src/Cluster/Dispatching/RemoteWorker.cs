@@ -39,11 +39,13 @@ internal sealed class RemoteWorker(IWorker calls)
 
     public bool CouldEverTake(Claim claim) => Info?.Memory >= claim.LeastMemory && Protocol >= claim.Protocol;
 
-    /// <summary>Memory is counted here too, so that a job does not wait on one worker while another stands idle.</summary>
-    public bool CanTakeNow(Claim claim) => CouldEverTake(claim)
-        && (jobs.Count == 0 || (!claim.Alone && !jobs[0].Alone && jobs.Count < Slots && jobs.Sum(job => job.LikelyMemory) + claim.LikelyMemory <= Info!.Memory));
+    public bool CanTakeNow(Claim claim) => CouldEverTake(claim) && (jobs.Count == 0 || HasRoomBesideOthers(claim));
 
     public void Take(Claim claim) => jobs.Add(claim);
 
     public void Release(Claim claim) => jobs.Remove(claim);
+
+    // Memory is counted here too, so that a job does not wait on one worker while another stands idle.
+    private bool HasRoomBesideOthers(Claim claim) => !claim.Alone && !jobs[0].Alone && jobs.Count < Slots
+        && jobs.Sum(job => job.LikelyMemory) + claim.LikelyMemory <= Info!.Memory;
 }

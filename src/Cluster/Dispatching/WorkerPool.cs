@@ -3,12 +3,14 @@ using MinimaxQP.Cluster.Wire;
 
 namespace MinimaxQP.Cluster.Dispatching;
 
-/// <summary>The cluster's workers, and the jobs that wait for one. The list is refreshed only while there is work.</summary>
+/// <summary>
+/// The cluster's workers, and the jobs that wait for one. The list is refreshed only while there is work.
+/// </summary>
 internal sealed class WorkerPool(ListWorkers list)
 {
-    private static readonly TimeSpan RefreshPeriod = TimeSpan.FromMilliseconds(500), AnswerTime = TimeSpan.FromSeconds(3), GreetingPeriod = TimeSpan.FromSeconds(1);
-
-    private static readonly TimeSpan Noticeable = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan RefreshPeriod = TimeSpan.FromMilliseconds(500);
+    private static readonly TimeSpan GreetingPeriod = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan AnswerTime = TimeSpan.FromSeconds(3), Noticeable = TimeSpan.FromSeconds(5);
 
     private readonly Lock gate = new();
     private readonly List<Claim> queue = [];
@@ -19,8 +21,11 @@ internal sealed class WorkerPool(ListWorkers list)
     private int latestProtocol;
     private bool hasListed, hasSaidItWaits;
 
-    /// <summary>How long to wait for a first worker to be listed; and for one that is listed, or to replace those lost.</summary>
-    public (TimeSpan AtFirst, TimeSpan Later) Patience { get; init; } = (TimeSpan.FromSeconds(6), TimeSpan.FromSeconds(60));
+    /// <summary>
+    /// How long to wait for a first worker to be listed; and for one that is listed, or to replace those lost.
+    /// </summary>
+    public (TimeSpan AtFirst, TimeSpan Later) Patience { get; init; } =
+        (TimeSpan.FromSeconds(6), TimeSpan.FromSeconds(60));
 
     /// <summary>Told when the batch stands still for want of a worker.</summary>
     public Action<string>? Say { get; init; }
@@ -34,6 +39,8 @@ internal sealed class WorkerPool(ListWorkers list)
                 return 1 + workers.Values.Sum(worker => worker.Slots);
         }
     }
+
+    private bool HaveAllAnswered => workers.Values.All(worker => worker.Info is not null);
 
     /// <summary>Waits for the least busy worker that can take the job.</summary>
     public async Task<RemoteWorker> TakeAsync(Claim claim, CancellationToken token)
@@ -75,7 +82,9 @@ internal sealed class WorkerPool(ListWorkers list)
         if (refreshing.IsCompleted && Stopwatch.GetElapsedTime(refreshedAt) > RefreshPeriod)
             (refreshedAt, refreshing) = (Stopwatch.GetTimestamp(), Task.Run(RefreshAsync));
         IEnumerable<Claim> earlier = queue.TakeWhile(other => other != claim);
-        RemoteWorker? chosen = workers.Values.Where(worker => worker.CanTakeNow(claim) && !earlier.Any(worker.CouldEverTake)).MinBy(worker => worker.Load);
+        RemoteWorker? chosen = workers.Values
+            .Where(worker => worker.CanTakeNow(claim) && !earlier.Any(worker.CouldEverTake))
+            .MinBy(worker => worker.Load);
         chosen?.Take(claim);
         if (workers.Values.Any(worker => worker.CouldEverTake(claim)))
             (hopefulAt, hasSaidItWaits) = (Stopwatch.GetTimestamp(), hasSaidItWaits && chosen is null);
@@ -84,7 +93,8 @@ internal sealed class WorkerPool(ListWorkers list)
         return chosen;
     }
 
-    // A problem is at fault only if no worker ever seen could hold it. Otherwise the cluster is, and the batch can resume.
+    // A problem is at fault only if no worker ever seen could hold it.
+    // Otherwise the cluster is, and the batch can resume.
     private void GiveUpInTime(Claim claim, TimeSpan waited)
     {
         if (largestMemory == 0)
@@ -92,19 +102,26 @@ internal sealed class WorkerPool(ListWorkers list)
             if (workers.Count == 0 && hasListed && waited > Patience.AtFirst)
                 throw new ClusterUnavailableException("No worker is listed in the cluster.");
             if (waited > Patience.Later)
-                throw new ClusterUnavailableException("No worker in the cluster answers. Did its silos call AddMinimaxQP?");
+            {
+                throw new ClusterUnavailableException(
+                    "No worker in the cluster answers. Did its silos call AddMinimaxQP?");
+            }
         }
         else if (largestMemory >= claim.LeastMemory && latestProtocol >= claim.Protocol)
         {
             if (waited > Patience.Later)
-                throw new ClusterUnavailableException("Every worker that could take the next problem was lost, and no other has joined.");
+            {
+                throw new ClusterUnavailableException(
+                    "Every worker that could take the next problem was lost, and no other has joined.");
+            }
         }
-        else if (Stopwatch.GetElapsedTime(firstAnswerAt) > (workers.Values.All(worker => worker.Info is not null) ? AnswerTime : Patience.Later))
+        else if (Stopwatch.GetElapsedTime(firstAnswerAt) > (HaveAllAnswered ? AnswerTime : Patience.Later))
         {
             // Every listed worker has had its chance to answer.
             throw latestProtocol < claim.Protocol
                 ? new ClusterUnavailableException("The workers are of release 1, which cannot search. Upgrade them.")
-                : new InsufficientMemoryException($"The problem is too large for every worker's memory: it needs at least {claim.LeastMemory / (1 << 20):F0} MiB.");
+                : new InsufficientMemoryException("The problem is too large for every worker's memory: "
+                    + $"it needs at least {claim.LeastMemory / (1 << 20):F0} MiB.");
         }
 
         if (waited > Noticeable && !hasSaidItWaits)
@@ -134,9 +151,12 @@ internal sealed class WorkerPool(ListWorkers list)
         lock (gate)
         {
             hasListed = true;
-            workers = listing.Result.DistinctBy(entry => entry.Name).ToDictionary(entry => entry.Name, entry => workers.GetValueOrDefault(entry.Name) ?? new(entry.Worker));
-            foreach (RemoteWorker worker in workers.Values.Where(worker => worker.Info is null && Stopwatch.GetElapsedTime(worker.GreetedAt) > GreetingPeriod))
+            workers = listing.Result.DistinctBy(entry => entry.Name)
+                .ToDictionary(entry => entry.Name, entry => workers.GetValueOrDefault(entry.Name) ?? new(entry.Worker));
+            foreach (RemoteWorker worker in workers.Values)
             {
+                if (worker.Info is not null || Stopwatch.GetElapsedTime(worker.GreetedAt) <= GreetingPeriod)
+                    continue;
                 worker.GreetedAt = Stopwatch.GetTimestamp();
                 _ = Task.Run(() => GreetAsync(worker));
             }
@@ -154,7 +174,8 @@ internal sealed class WorkerPool(ListWorkers list)
         {
             firstAnswerAt = largestMemory == 0 ? Stopwatch.GetTimestamp() : firstAnswerAt;
             (worker.Info, largestMemory) = (answer.Result, Math.Max(largestMemory, answer.Result.Memory));
-            (worker.Protocol, latestProtocol) = (answer.Result.Protocol, Math.Max(latestProtocol, answer.Result.Protocol));
+            worker.Protocol = answer.Result.Protocol;
+            latestProtocol = Math.Max(latestProtocol, worker.Protocol);
         });
     }
 }

@@ -16,7 +16,9 @@ internal interface IWorker : IGrainService
     [Alias("admit")]
     Task<bool> Admit(Guid job, Layout layout, Settings settings);
 
-    /// <summary>Null until there is memory for the job, and then whether each matrix is here and must not be sent.</summary>
+    /// <summary>
+    /// Null until there is memory for the job, and then whether each matrix is here and must not be sent.
+    /// </summary>
     [Alias("offer")]
     Task<bool[]?> Offer(Guid job, Layout layout, Settings settings, Manifest manifest);
 

@@ -4,7 +4,16 @@ namespace MinimaxQP.Cluster.Wire;
 [GenerateSerializer, Immutable, Alias("minimaxqp.reply")]
 internal sealed record Reply(ResultFields? Result, string? FaultKind, string? FaultMessage)
 {
-    public static Reply Of(Exception fault) => new(null, fault is ArgumentException ? nameof(ArgumentException) : fault is OutOfMemoryException ? nameof(OutOfMemoryException) : fault.GetType().Name, fault.Message);
+    public static Reply Of(Exception fault)
+    {
+        string kind = fault switch
+        {
+            ArgumentException => nameof(ArgumentException),
+            OutOfMemoryException => nameof(OutOfMemoryException),
+            _ => fault.GetType().Name,
+        };
+        return new(null, kind, fault.Message);
+    }
 
     public static Reply Of(SolveResult r) => new(
         new(
@@ -50,7 +59,9 @@ internal sealed record Reply(ResultFields? Result, string? FaultKind, string? Fa
             Y = r.Y,
             Multipliers = Values(r.Multipliers)!,
             Active = [.. r.Active],
-            Residuals = r.Residuals is [var primal, var dual, var complementarity] ? new(primal, dual, complementarity) : null,
+            Residuals = r.Residuals is [var primal, var dual, var complementarity]
+                ? new(primal, dual, complementarity)
+                : null,
             Conflict = Values(r.Conflict),
             Descent = r.DescentX is null ? null : new() { X = r.DescentX, Multipliers = Values(r.DescentMultipliers)! },
             Ascent = r.AscentY is null ? null : new() { Y = r.AscentY, Weights = Values(r.AscentWeights)! },
@@ -64,9 +75,11 @@ internal sealed record Reply(ResultFields? Result, string? FaultKind, string? Fa
         };
     }
 
-    private static double[][]? Parts(ConstraintValues? values) => values is null ? null : [values.Rows, values.X, values.Y];
+    private static double[][]? Parts(ConstraintValues? values) =>
+        values is null ? null : [values.Rows, values.X, values.Y];
 
-    private static ConstraintValues? Values(double[][]? parts) => parts is [var rows, var x, var y] ? new() { Rows = rows, X = x, Y = y } : null;
+    private static ConstraintValues? Values(double[][]? parts) =>
+        parts is [var rows, var x, var y] ? new() { Rows = rows, X = x, Y = y } : null;
 }
 
 /// <summary>A result in types that Orleans knows, since the engine's carry no attributes for it.</summary>

@@ -2,7 +2,9 @@ using System.Collections.Concurrent;
 
 namespace MinimaxQP.Cluster.Working;
 
-/// <summary>Threads for solves alone, which leave the pool free for Orleans' messages and probes, and keep their caches warm.</summary>
+/// <summary>
+/// Threads for solves alone, which leave the pool free for Orleans' messages and probes, and keep their caches warm.
+/// </summary>
 internal sealed class SolverThreads(int count) : TaskScheduler, IDisposable
 {
     private readonly BlockingCollection<Task> queue = [];

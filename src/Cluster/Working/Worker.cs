@@ -70,7 +70,8 @@ internal sealed class Worker : IDisposable
 
         // Release 1 would drop the proof, and write a result that cannot be checked.
         return job.HasOldClient && reply.Result?.AscentY is not null
-            ? Reply.Of(new NotSupportedException("The problem is unbounded, but this client is too old for the proof. Upgrade it."))
+            ? Reply.Of(new NotSupportedException(
+                "The problem is unbounded, but this client is too old for the proof. Upgrade it."))
             : reply;
     }
 

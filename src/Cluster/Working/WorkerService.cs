@@ -7,7 +7,8 @@ namespace MinimaxQP.Cluster.Working;
 /// Puts a worker on its silo as a grain service. Unlike a grain, that is addressed by its silo, so a problem goes
 /// straight to the machine that solves it, and the loss of another silo never stalls the call.
 /// </summary>
-internal sealed class WorkerService(Worker worker, Silo silo, ILoggerFactory loggers) : GrainService(WorkerAddress.On(silo.SiloAddress), silo, loggers), IWorker
+internal sealed class WorkerService(Worker worker, Silo silo, ILoggerFactory loggers)
+    : GrainService(WorkerAddress.On(silo.SiloAddress), silo, loggers), IWorker
 {
     public Task<WorkerInfo> Describe() => worker.Describe();
 
