@@ -104,6 +104,24 @@ public class ClusterTests
     }
 
     [Fact]
+    public async Task A_problem_of_many_chunks_crosses_Orleans_own_sockets()
+    {
+        int gateway = RealCluster.FreePort();
+        using IHost silo = new HostBuilder()
+            .UseOrleans(silo => silo.UseLocalhostClustering(RealCluster.FreePort(), gateway).AddMinimaxQP()).Build();
+        using IHost client = new HostBuilder().UseOrleansClient(client => client.UseLocalhostClustering(gateway)).Build();
+        await silo.StartAsync();
+        await client.StartAsync();
+        PlantedProblem planted = new ProblemGenerator(ProblemType.Type2, 300, 500, 700, 100, 1).Generate();
+        foreach (IHost host in new[] { client, silo })
+        {
+            var solver = new ClusterBatchSolver(host.Services.GetRequiredService<IClusterClient>());
+            Verdict.AssertPlanted(planted, (await solver.SolveAsync([planted.Problem]).SingleAsync()).Result!);
+            await host.StopAsync();
+        }
+    }
+
+    [Fact]
     public async Task No_reachable_cluster_is_a_clear_error()
     {
         using var scratch = new Scratch();
