@@ -138,6 +138,13 @@ public class QpsTests
     public void Fixed_lines_may_end_in_comments(string comment) => Same.Problems(Expected, Read(string.Join('\n',
         Fixed.ReplaceLineEndings("\n").Split('\n').Select(line => line.PadRight(12) + comment))));
 
+    [Theory]
+    [InlineData("BND 1     x")]
+    [InlineData("my set    x")]
+    public void A_space_in_the_name_of_a_set_makes_no_column(string bound) => Same.Problems(
+        new() { Cx = [2], XLower = [-1e20], XUpper = [1e20] },
+        Read($"ROWS\n N  c\nCOLUMNS\n    x         c         2.\nBOUNDS\n FR {bound}\nENDATA"));
+
     [Fact]
     public void Columns_may_be_named_first_in_bounds_or_curvature() => Same.Problems(
         new() { G11 = new double[,] { { 0, 0, 0, 3 }, { 0, 0, 0, 0 }, { 0, 0, 0, 0 }, { 3, 0, 0, 0 } }, Cx = [1, 0, 0, 0], XLower = [0, -1e20, 0, 0], XUpper = [1e20, 1e20, 4, 1e20] },
@@ -148,6 +155,9 @@ public class QpsTests
     [InlineData("RHS\n rhs c 1 $budgte 3", "no row \"$budgte\"")]
     [InlineData("RHS\n rhs c 1 $budget", "no row \"rhs\"")]
     [InlineData("BOUNDS\n UP B X 3", "write \"x\"")]
+    [InlineData("QUADOBJ\n *x x 2", "no column \"*x\"")]
+    [InlineData("QUADOBJ\n#x x 2", "no column \"#x\"")]
+    [InlineData("QUADOBJ\n# block 1", "no column \"#\"")]
     [InlineData("BOUNDS\n UP B 3", "no column \"B\"")]
     [InlineData("QUADOBJ\n x x 1\nQMATRIX\n x x 1", "given twice")]
     public void A_slip_is_not_taken_for_a_comment_or_a_new_column(string lines, string complaint) => Assert.Contains(

@@ -110,6 +110,13 @@ internal sealed class QpsSections
                 $"there is no column {Faults.Quote(name)}; write {Faults.Quote(twin)}, or list it in COLUMNS if it is another.");
         }
 
+        // More likely a comment, or an entry that was commented out, than a new variable.
+        if (QpsComments.IsMark(name[0]) && (name.Length == 1 || columns.ContainsKey(name[1..])))
+        {
+            throw new InvalidDataException(
+                $"there is no column {Faults.Quote(name)}; start a comment with * at the margin.");
+        }
+
         return AddColumn(name);
     }
 
@@ -158,12 +165,14 @@ internal sealed class QpsSections
         bool valued = type is "UP" or "LO" or "FX";
         if (valued ? fields.Length < 3 : type is not ("FR" or "MI" or "PL"))
             throw new InvalidDataException($"{Faults.Quote(string.Join(' ', fields))} is not a bound.");
-        bool hasSet = fields.Length == 4 || (fields.Length == 3 && !valued && (columns.ContainsKey(fields[2])
-            || (!IsNumber(fields[2]) && (!columns.ContainsKey(fields[1]) || firstSets.GetValueOrDefault("BOUNDS") == fields[1]))));
+        bool hasSet = fields.Length == 4 || (fields.Length == 3 && !valued && NamesSet(fields[1], fields[2]));
         int at = hasSet ? 2 : 1;
 
         // A lone unknown name could be a set whose column was left out, unless the lines before it had no set either.
         bool mayBeNew = hasSet || (boundsLackSet && !firstSets.ContainsKey("BOUNDS"));
+
+        // With a word left over, an unknown name is part of a fixed field that holds a space.
+        mayBeNew &= fields.Length < 4 || valued || IsNumber(fields[3]);
         QpsColumn column = Model.Columns[mayBeNew ? Column(fields[at]) : Find(columns, fields[at], "column")];
         boundsLackSet |= !hasSet;
         double value = valued ? Number(fields[at + 1]) : 0;
@@ -172,6 +181,14 @@ internal sealed class QpsSections
             column.Lower = valued ? value : double.NegativeInfinity;
         if (type is not ("LO" or "MI"))
             column.Upper = valued ? value : double.PositiveInfinity;
+    }
+
+    // Two words after FR, MI or PL are a set and a column, or else a column and a value that is ignored.
+    private bool NamesSet(string first, string second)
+    {
+        if (columns.ContainsKey(second))
+            return true;
+        return !IsNumber(second) && (!columns.ContainsKey(first) || firstSets.GetValueOrDefault("BOUNDS") == first);
     }
 
     private void AddCurvature(string section, string[] fields)
