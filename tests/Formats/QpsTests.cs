@@ -159,6 +159,7 @@ public class QpsTests
     [InlineData("QUADOBJ\n#x x 2", "no column \"#x\"")]
     [InlineData("QUADOBJ\n# block 1", "no column \"#\"")]
     [InlineData("BOUNDS\n UP B 3", "no column \"B\"")]
+    [InlineData("QMATRIX\n x w 1\nQUADOBJ\n w x 2", "given twice")]
     [InlineData("QUADOBJ\n x x 1\nQMATRIX\n x x 1", "given twice")]
     public void A_slip_is_not_taken_for_a_comment_or_a_new_column(string lines, string complaint) => Assert.Contains(
         complaint,
@@ -171,6 +172,16 @@ public class QpsTests
         using var scratch = new Scratch();
         string path = scratch.Write("big.qps", $"ROWS\n N c\nCOLUMNS\n{string.Concat(Enumerable.Range(0, 400_000).Select(j => $" x{j} c 1\n"))}ENDATA");
         Assert.Throws<InsufficientMemoryException>(() => ProblemFile.Read(path));
+    }
+
+    [Fact]
+    public void The_entries_count_against_the_memory_limit()
+    {
+        using var scratch = new Scratch();
+        var entries = from i in Enumerable.Range(0, 300) from j in Enumerable.Range(0, i + 1) select $" x{i} x{j} 1\n";
+        string path = scratch.Write("p.qps", $"ROWS\n N c\nCOLUMNS\nQUADOBJ\n{string.Concat(entries)}ENDATA");
+        Assert.Throws<InsufficientMemoryException>(() => ProblemFile.ReadWithin(path, 5 << 20));
+        Assert.Equal(1, ProblemFile.ReadWithin(path, 10 << 20).G11[0, 299]);
     }
 
     private static Problem Read(string text) => QpsReader.Read(Encoding.UTF8.GetBytes(text));

@@ -3,27 +3,48 @@ namespace MinimaxQP.Formats.Qps;
 /// <summary>What a QPS file says, still sparse, and its dense problem.</summary>
 internal sealed class QpsModel
 {
+    // What an entry takes in a growing dictionary, beyond the estimate made for its text.
+    private const int EntryBytes = 64;
+
+    private readonly Dictionary<(int Row, int Column), double> coefficients = [];
+    private readonly Dictionary<(int Row, int Column), QpsCurvature> curvatures = [];
+
     public List<QpsRow> Rows { get; } = [];
 
     public List<QpsColumn> Columns { get; } = [];
 
-    public Dictionary<(int Row, int Column), double> Coefficients { get; } = [];
-
-    /// <summary>Both triangles.</summary>
-    public Dictionary<(int Row, int Column), double> Hessian { get; } = [];
-
     public double Constant { get; set; }
 
     public bool Maximises { get; set; }
+
+    public bool TryAddCoefficient(int row, int column, double value)
+    {
+        MemoryBudget.Take(EntryBytes);
+        return coefficients.TryAdd((row, column), value);
+    }
+
+    /// <summary>Repeats add up. But one from the other triangle, or from another section, may be a copy.</summary>
+    public bool TryAddCurvature(int row, int column, QpsCurvature entry)
+    {
+        MemoryBudget.Take(EntryBytes);
+        if (curvatures.TryGetValue((row, column), out QpsCurvature old) && old.Section != entry.Section)
+            return false;
+        bool hasTwin = curvatures.TryGetValue((column, row), out QpsCurvature twin) && row != column;
+        if (hasTwin && (twin.IsMirrored || entry.IsMirrored))
+            return false;
+        curvatures[(row, column)] = entry with { Value = old.Value + entry.Value };
+        return true;
+    }
 
     /// <summary>A maximisation becomes a problem with no x, so that its objective keeps its sign.</summary>
     public Problem ToProblem()
     {
         int n = Columns.Count > 0 ? Columns.Count : throw new InvalidDataException("the file has no columns.");
         Faults.CheckFits((double)n * (n + Rows.Count));
-        MatrixView hessian = Densify(Hessian, n, n), rows = Densify(Coefficients, Rows.Count, n);
-        double[] costs = [.. Columns.Select(column => column.Cost ?? 0)], lower =
-            [.. Columns.Select(column => column.LowerBound)], upper = [.. Columns.Select(column => column.Upper)];
+        MatrixView hessian = DenseHessian(n), rows = DenseRows(n);
+        double[] costs = [.. Columns.Select(column => column.Cost ?? 0)];
+        double[] lower = [.. Columns.Select(column => column.LowerBound)];
+        double[] upper = [.. Columns.Select(column => column.Upper)];
         var problem = new Problem
         {
             Constant = Constant,
@@ -36,13 +57,32 @@ internal sealed class QpsModel
             : problem with { G11 = hessian, Cx = costs, A = rows, XLower = lower, XUpper = upper };
     }
 
-    private static MatrixView Densify(Dictionary<(int Row, int Column), double> entries, int rows, int columns)
+    private MatrixView DenseHessian(int n)
     {
-        double[] values = Faults.Allocate(rows, columns);
-        foreach (((int row, int column), double value) in entries)
-            values[row * columns + column] = value;
-        return new(values, rows, columns);
+        double[] values = Faults.Allocate(n, n);
+        foreach (((int row, int column), QpsCurvature entry) in curvatures)
+        {
+            values[row * n + column] = entry.Value;
+            if (entry.IsMirrored)
+                values[column * n + row] = entry.Value;
+        }
+
+        return new(values, n, n);
     }
+
+    private MatrixView DenseRows(int n)
+    {
+        double[] values = Faults.Allocate(Rows.Count, n);
+        foreach (((int row, int column), double value) in coefficients)
+            values[row * n + column] = value;
+        return new(values, Rows.Count, n);
+    }
+}
+
+/// <summary>An entry of the Hessian, and the section that gave it.</summary>
+internal readonly record struct QpsCurvature(double Value, string Section)
+{
+    public bool IsMirrored => Section != "QMATRIX";
 }
 
 /// <param name="name">The row's name.</param>
@@ -59,8 +99,8 @@ internal sealed class QpsRow(string name, char type)
     {
         get
         {
-            double side = RightHandSide
-                ?? 0, width = Range is { } range ? Math.Abs(range) : type == 'E' ? 0 : double.PositiveInfinity;
+            double side = RightHandSide ?? 0;
+            double width = Range is { } range ? Math.Abs(range) : type == 'E' ? 0 : double.PositiveInfinity;
             bool below = type == 'L' || (type == 'E' && Range < 0);
             double other = double.IsInfinity(width) ? width * (below ? -1 : 1) : below ? side - width : side + width;
             return below ? (other, side) : (side, other);

@@ -9,7 +9,6 @@ internal sealed class QpsSections
 
     private readonly Dictionary<string, int> rows = [], columns = [];
     private readonly Dictionary<string, string> firstSets = [];
-    private readonly Dictionary<(int, int), string> curvatureSections = [];
     private readonly HashSet<string> listedColumns = new(StringComparer.OrdinalIgnoreCase);
     private string? objectiveName;
     private bool boundsLackSet;
@@ -136,7 +135,7 @@ internal sealed class QpsSections
             (int row, double value) = (Find(rows, fields[i], "row"), Number(fields[i + 1]));
             if (row == Objective)
                 Model.Columns[column].Cost = Once(Model.Columns[column].Cost, value, fields[i]);
-            else if (row >= 0 && !Model.Coefficients.TryAdd((row, column), value))
+            else if (row >= 0 && !Model.TryAddCoefficient(row, column, value))
                 throw Repeated(fields[i]);
         }
     }
@@ -194,18 +193,14 @@ internal sealed class QpsSections
     private void AddCurvature(string section, string[] fields)
     {
         int first = Column(fields[0]);
-        bool mirror = section != "QMATRIX";
         for (int i = 1; i < fields.Length; i += 2)
         {
-            (int second, double value) = (Column(fields[i]), Number(fields[i + 1]));
-
-            // Repeats add up. But an entry that came from the other triangle, or another section, may be a copy.
-            if (Model.Hessian.TryGetValue((first, second), out double old) && curvatureSections.GetValueOrDefault((first, second)) != section)
-                throw new InvalidDataException($"the entry for {Faults.Quote(fields[0])} and {Faults.Quote(fields[i])} is given twice. QUADOBJ takes one triangle, and QMATRIX both.");
-            curvatureSections[(first, second)] = section;
-            Model.Hessian[(first, second)] = old + value;
-            if (mirror)
-                Model.Hessian[(second, first)] = old + value;
+            if (!Model.TryAddCurvature(first, Column(fields[i]), new(Number(fields[i + 1]), section)))
+            {
+                throw new InvalidDataException(
+                    $"the entry for {Faults.Quote(fields[0])} and {Faults.Quote(fields[i])} is given twice. "
+                    + "QUADOBJ takes one triangle, and QMATRIX both.");
+            }
         }
     }
 
