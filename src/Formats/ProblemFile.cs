@@ -88,7 +88,7 @@ public static class ProblemFile
 
         ReadOnlyMemory<byte> text = TextFile.ReadUtf8(stream);
         bool json = extension == ".json" || text.Span.TrimStart(" \t\r\n"u8) is [(byte)'{' or (byte)'/', ..];
-        if (json || extension is ".qps" or ".mps" or ".sif" || text.Span.IndexOf("ROWS"u8) >= 0)
+        if (json || extension is ".qps" or ".mps" or ".sif" || QpsReader.Recognises(text.Span))
         {
             TextFile.AdmitParsing(text.Span, decoded: !json);
             return json ? ParseJson(text) : QpsReader.Read(text);

@@ -87,6 +87,13 @@ public class QpsTests
     public void Both_forms_read_alike(string text) => Same.Problems(Expected, Read(text));
 
     [Fact]
+    public void Sections_in_lower_case_need_no_extension()
+    {
+        using var scratch = new Scratch();
+        Same.Problems(Expected, ProblemFile.Read(scratch.Write("p", Free)));
+    }
+
+    [Fact]
     public void A_maximisation_keeps_the_sign_of_its_objective()
     {
         SolveResult result =

@@ -19,6 +19,9 @@ internal sealed class QpsReader(bool fixedColumns)
     private string section = "";
     private int lineNumber;
 
+    public static bool Recognises(ReadOnlySpan<byte> text) =>
+        text.IndexOf("ROWS"u8) >= 0 || text.IndexOf("rows"u8) >= 0 || text.IndexOf("Rows"u8) >= 0;
+
     public static Problem Read(ReadOnlyMemory<byte> utf8)
     {
         string text = TextFile.Decode(utf8);
