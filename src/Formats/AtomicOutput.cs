@@ -9,7 +9,11 @@ internal static class AtomicOutput
     public static void CheckFile(string path, bool inPlace = false)
     {
         CheckPlace(path);
-        if (!IsDevice(path) && !(inPlace && File.Exists(path)))
+        if (IsDevice(path))
+            return;
+        if (inPlace && File.Exists(path))
+            TryInPlace(path);
+        else
             TryBeside(Resolve(path), path);
     }
 
@@ -86,8 +90,8 @@ internal static class AtomicOutput
         if (Path.GetDirectoryName(target) is { } folder && !Directory.Exists(folder))
             throw new DirectoryNotFoundException($"{path} cannot be written: there is no folder {folder}.");
 
-        // Renaming over it would succeed, against its owner's wish.
-        if (new FileInfo(target) is { Exists: true, IsReadOnly: true })
+        // On Unix, only the folder's permissions decide whether a file can be replaced.
+        if (OperatingSystem.IsWindows() && new FileInfo(target) is { Exists: true, IsReadOnly: true })
             throw new UnauthorizedAccessException($"{path} cannot be written: it is read-only.");
     }
 
@@ -97,6 +101,20 @@ internal static class AtomicOutput
         string staging = Beside(target);
         Create(staging, path).Dispose();
         File.Delete(staging);
+    }
+
+    // Root may write to a read-only file. No other is tried, since closing a named pipe sends its reader away.
+    private static void TryInPlace(string path)
+    {
+        try
+        {
+            if (new FileInfo(Resolve(path)).IsReadOnly)
+                File.Open(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite).Dispose();
+        }
+        catch (UnauthorizedAccessException fault)
+        {
+            throw new UnauthorizedAccessException($"{path} cannot be written: it is read-only.", fault);
+        }
     }
 
     // The system's complaint would name the staging file, which the user has never heard of.
