@@ -87,7 +87,7 @@ internal sealed class BatchLog : IDisposable
     {
         string backup = Enumerable.InfiniteSequence(1, 1)
             .Select(number => number == 1 ? $"{path}.bak" : $"{path}.{number}.bak").First(name => !Path.Exists(name));
-        AtomicOutput.WriteFile(backup, file.CopyTo);
+        AtomicOutput.WriteFile(backup, file.CopyTo, original: path);
         return backup;
     }
 

@@ -30,7 +30,10 @@ internal static class AtomicOutput
     public static bool IsDevice(string path) => Path.GetFullPath(path) is var full
         && full.StartsWith("/dev/", StringComparison.Ordinal) && !full.StartsWith("/dev/shm/", StringComparison.Ordinal);
 
-    public static void WriteFile(string path, Action<Stream> write)
+    /// <param name="path">The file.</param>
+    /// <param name="write">Writes its content.</param>
+    /// <param name="original">The file whose permissions it takes, if not the one that it replaces.</param>
+    public static void WriteFile(string path, Action<Stream> write, string? original = null)
     {
         CheckPlace(path);
         if (IsDevice(path))
@@ -45,7 +48,7 @@ internal static class AtomicOutput
         {
             using (FileStream stream = Create(staging, path))
             {
-                KeepPermissions(target, staging);
+                KeepPermissions(original ?? target, staging);
                 write(stream);
                 stream.Flush(flushToDisk: true);
             }

@@ -73,5 +73,9 @@ public class OutputTests
 
         Assert.Contains("optimal", File.ReadAllText(path), StringComparison.Ordinal);
         Assert.Equal([path], Directory.GetFileSystemEntries(scratch.Folder));
+
+        File.SetUnixFileMode(path, Private);
+        Assert.Equal(0, (await Run.ToolAsync("batch", Example, "--output", path)).Code);
+        Assert.Equal(Private, File.GetUnixFileMode(path + ".bak"));
     }
 }
