@@ -10,11 +10,22 @@ internal static class ProblemInput
 
     public static Problem Read(string path, long? memoryLimit) => ProblemFile.ReadWithin(path, memoryLimit);
 
+    public static void WarnOfIgnoredFiles(string path, Terminal terminal)
+    {
+        foreach (string warning in Directory.Exists(path) ? ProblemFolder.Warnings(path) : [])
+            terminal.Say(warning);
+    }
+
     /// <summary>A dash stands for standard input.</summary>
-    public static Problem ReadArgument(string path, long? memoryLimit)
+    public static Problem ReadArgument(string path, long? memoryLimit, Terminal terminal)
     {
         if (path != "-")
-            return Read(path, memoryLimit);
+        {
+            Problem problem = Read(path, memoryLimit);
+            WarnOfIgnoredFiles(path, terminal);
+            return problem;
+        }
+
         using Stream input = Console.OpenStandardInput();
         return ProblemFile.ReadWithin(input, "standard input", memoryLimit);
     }

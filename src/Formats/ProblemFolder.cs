@@ -32,6 +32,22 @@ internal static class ProblemFolder
                 : SciPyMatrix.ReadFile(file.Value))));
     }
 
+    /// <summary>
+    /// A warning for each file that is ignored though it is named after a key of another layout or solver. It cannot
+    /// be refused, since a folder may hold anything else, such as a u.npy of multipliers.
+    /// </summary>
+    public static IEnumerable<string> Warnings(string folder)
+    {
+        string[] files = [.. ArrayFiles(folder).Order(StringComparer.Ordinal)];
+        string[] known = KeysOf(files);
+        return from file in files
+               let stem = Stem(file)
+               where stem is not ("n" or "m") && !known.Contains(stem, StringComparer.OrdinalIgnoreCase)
+               where Keys.IsKnown(stem) || ForeignKeys.Advice(stem) is not null
+               let advice = ForeignKeys.Advice(stem) ?? $"this folder's keys are {string.Join(", ", known)}."
+               select $"{file} is ignored. If it is part of the problem: {advice}";
+    }
+
     public static void Write(Problem problem, string folder, CancellationToken token) => AtomicOutput.WriteFolder(folder, staging =>
     {
         foreach ((string key, RawArray array) in Keys.Members(problem))
@@ -55,13 +71,23 @@ internal static class ProblemFolder
     private static bool IsOurs(string entry) => File.Exists(entry)
         && (Path.GetFileName(entry) == SolutionName || (IsNpy(entry) && Keys.Minimax.Contains(Stem(entry))));
 
+    private static bool Holds(string[] files, string key) =>
+        files.Any(file => Stem(file).Equals(key, StringComparison.OrdinalIgnoreCase));
+
+    private static string[] KeysOf(string[] files)
+    {
+        bool Has(string key) => Holds(files, key);
+        if (!Has("P") || Has("G11") || Has("G22"))
+            return Keys.Minimax;
+        bool osqp = Has("A") && (Has("l") || Has("u")) && !Has("b");
+        return osqp ? [.. Keys.PlainQp, "l", "u", "r"] : Keys.PlainQp;
+    }
+
     private static Dictionary<string, string> FindMembers(string folder)
     {
         string[] files = [.. ArrayFiles(folder).Order(StringComparer.Ordinal)];
-        bool Has(string key) => files.Any(file => Stem(file).Equals(key, StringComparison.OrdinalIgnoreCase));
-        bool osqp = Has("A") && (Has("l") || Has("u")) && !Has("b");
-        string[] known = !Has("P") || Has("G11") || Has("G22") ? Keys.Minimax
-            : osqp ? [.. Keys.PlainQp, "l", "u", "r"] : Keys.PlainQp;
+        bool Has(string key) => Holds(files, key);
+        string[] known = KeysOf(files);
 
         // Letter case does not count here, so another solver's Hessian would pass for h.
         if (!Has("P") && !Has("G11") && !Has("G22") && (Has("f") || Has("g")) && files.Any(file => Stem(file) == "H"))

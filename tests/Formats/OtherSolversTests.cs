@@ -54,6 +54,23 @@ public class OtherSolversTests
     public void A_foreign_key_is_told_its_name_here(string json, string advice) =>
         Assert.Contains(advice, Assert.Throws<InvalidDataException>(() => Parse(json)).Message, StringComparison.Ordinal);
 
+    [Theory]
+    [InlineData("G11", "q", "\"cx\"")]
+    [InlineData("G11", "u", "\"upper\"")]
+    [InlineData("P", "Aineq", "\"G\" and \"h\"")]
+    [InlineData("P", "xUpper", "lb, ub")]
+    public async Task A_folder_warns_of_a_foreign_key_that_it_ignores(string hessian, string key, string advice)
+    {
+        using var scratch = new Scratch();
+        foreach (string name in new[] { hessian, key, "notes", "n" })
+            scratch.Write($"p/{name}.csv", "1");
+        Run solve = await Run.ToolAsync("solve", scratch["p"]);
+        Assert.Equal(0, solve.Code);
+        Assert.Matches($"^.*{key}.csv is ignored.*{advice}.*$", solve.Error);
+        Run batch = await Run.ToolAsync("batch", scratch["p"], "--output", scratch["r.jsonl"]);
+        Assert.StartsWith(solve.Error, batch.Error, StringComparison.Ordinal);
+    }
+
     [Fact]
     public void Every_format_of_save_npz_reads_alike()
     {

@@ -40,6 +40,7 @@ internal sealed class BatchCommand : Command
 
         using var log = new BatchLog(outputPath, parsed.GetValue(resume), terminal);
         string[] pending = [.. problems.Where(problem => log.StatusOf(problem) is null)];
+        Array.ForEach(pending, path => ProblemInput.WarnOfIgnoredFiles(path, terminal));
         int finished = problems.Count - pending.Length;
         await terminal.WithProgressAsync(async show =>
         {

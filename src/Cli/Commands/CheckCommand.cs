@@ -24,7 +24,7 @@ internal sealed class CheckCommand : Command
     private int Run(ParseResult parsed, CancellationToken token)
     {
         SolveResult result = ResultFile.Read(parsed.GetRequiredValue(resultPath));
-        Problem problem = ProblemInput.ReadArgument(parsed.GetRequiredValue(problemPath), memoryLimit: null);
+        Problem problem = ProblemInput.ReadArgument(parsed.GetRequiredValue(problemPath), memoryLimit: null, terminal);
         SolverOptions? options = parsed.GetValue(tolerance) is { } given ? new() { Tolerance = given } : null;
         CheckReport report = Solver.Check(problem, result, options, token);
         foreach (CheckFinding finding in report.Findings)

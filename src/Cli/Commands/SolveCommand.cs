@@ -42,7 +42,7 @@ internal sealed class SolveCommand : Command
             OutputPath.Check(outputPath, [problemPath]);
         SolverOptions options = flags.Read(parsed);
         (double[] X, double[] Y)? point = parsed.GetValue(start) is { } startPath ? JsonStartReader.Read(startPath) : null;
-        Problem problem = ProblemInput.ReadArgument(problemPath, options.MemoryLimit);
+        Problem problem = ProblemInput.ReadArgument(problemPath, options.MemoryLimit, terminal);
 
         StepTable? steps = parsed.GetValue(trace) ? new(problem) : null;
         SolveResult result = await terminal.WithProgressAsync(show =>
