@@ -1,14 +1,20 @@
 using MinimaxQP.Formats;
+using MinimaxQP.Formats.Json;
 using MinimaxQP.Formats.Matlab;
 
 namespace MinimaxQP.Cli;
 
-/// <summary>How the commands read a problem.</summary>
+/// <summary>How the commands read a problem, a start or a result.</summary>
 internal static class ProblemInput
 {
     static ProblemInput() => Hdf5Filters.BoundChunks = true;
 
     public static Problem Read(string path, long? memoryLimit) => ProblemFile.ReadWithin(path, memoryLimit);
+
+    public static (double[] X, double[] Y) ReadStart(string path, long? memoryLimit) =>
+        MemoryBudget.Within(memoryLimit, () => JsonStartReader.Read(path));
+
+    public static SolveResult ReadResult(string path) => ResultFile.Read(path);
 
     public static void WarnOfIgnoredFiles(string path, Terminal terminal)
     {

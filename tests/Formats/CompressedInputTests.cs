@@ -56,6 +56,15 @@ public class CompressedInputTests
     }
 
     [Fact]
+    public async Task A_start_is_read_within_the_limit_too()
+    {
+        using var scratch = new Scratch();
+        string start = scratch.Write("start.json.gz", Zip(new string(' ', 20 << 20)));
+        Run run = await Run.ToolAsync("solve", Needs.Sample("example1.json"), "--start", start, "--memory-limit", "16");
+        run.AssertRefused("reading it needs");
+    }
+
+    [Fact]
     public void Nothing_is_expanded_past_the_memory_limit()
     {
         using var scratch = new Scratch();

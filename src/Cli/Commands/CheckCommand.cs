@@ -1,5 +1,4 @@
 using System.CommandLine;
-using MinimaxQP.Formats;
 
 namespace MinimaxQP.Cli.Commands;
 
@@ -23,7 +22,7 @@ internal sealed class CheckCommand : Command
 
     private int Run(ParseResult parsed, CancellationToken token)
     {
-        SolveResult result = ResultFile.Read(parsed.GetRequiredValue(resultPath));
+        SolveResult result = ProblemInput.ReadResult(parsed.GetRequiredValue(resultPath));
         Problem problem = ProblemInput.ReadArgument(parsed.GetRequiredValue(problemPath), memoryLimit: null, terminal);
         SolverOptions? options = parsed.GetValue(tolerance) is { } given ? new() { Tolerance = given } : null;
         CheckReport report = Solver.Check(problem, result, options, token);

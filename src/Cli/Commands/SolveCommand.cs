@@ -1,6 +1,5 @@
 using System.CommandLine;
 using MinimaxQP.Formats;
-using MinimaxQP.Formats.Json;
 
 namespace MinimaxQP.Cli.Commands;
 
@@ -41,7 +40,8 @@ internal sealed class SolveCommand : Command
         if (outputPath is not null)
             OutputPath.Check(outputPath, [problemPath]);
         SolverOptions options = flags.Read(parsed);
-        (double[] X, double[] Y)? point = parsed.GetValue(start) is { } startPath ? JsonStartReader.Read(startPath) : null;
+        (double[] X, double[] Y)? point =
+            parsed.GetValue(start) is { } startPath ? ProblemInput.ReadStart(startPath, options.MemoryLimit) : null;
         Problem problem = ProblemInput.ReadArgument(problemPath, options.MemoryLimit, terminal);
 
         StepTable? steps = parsed.GetValue(trace) ? new(problem) : null;
