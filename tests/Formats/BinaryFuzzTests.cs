@@ -19,6 +19,25 @@ public class BinaryFuzzTests
         FuzzTests.Damage(scratch[name], () => Read(scratch[name]));
     }
 
+    // Sizes are little-endian, so a zero near other bytes is often the top of one.
+    [Fact]
+    public void No_size_in_a_version_73_file_is_trusted()
+    {
+        using var scratch = new Scratch();
+        Run.SciPy(MatScripts.Prelude + """
+            save73('p.mat', dict(p=dict(G11=np.eye(2), A=sp.csc_matrix([[1.0, 2]]))), compression='gzip', fillvalue=1)
+            """, scratch.Folder);
+        byte[] original = File.ReadAllBytes(scratch["p.mat"]);
+        for (int at = 512; at < original.Length; at++)
+        {
+            if (original[at] != 0 || !original.AsSpan(at - 4, 4).ContainsAnyExcept((byte)0))
+                continue;
+            string path = scratch.Write("p.mat", [.. original[..at], 0x30, .. original[(at + 1)..]]);
+            Exception? fault = Record.Exception(() => Read(path));
+            Assert.True(fault is null or InvalidDataException, $"Byte {at}: {fault}");
+        }
+    }
+
     // Each part is damaged before it is zipped, or the archive's checksums would catch nearly everything.
     [Theory]
     [InlineData("G11", "indptr")]
@@ -62,9 +81,7 @@ public class BinaryFuzzTests
         }
         finally
         {
-            // PureHDF reserves a buffer of whatever size a header claims, before the read that is refused.
-            if (!path.EndsWith("v73.mat", StringComparison.Ordinal))
-                Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 4 * Limit);
+            Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 4 * Limit);
         }
     }
 }

@@ -14,6 +14,9 @@ internal sealed class Hdf5Reader(Hdf5Guard guard, MatVariables variables)
         try
         {
             using var guard = new Hdf5Guard(stream);
+            Hdf5Survey.Check(guard);
+            guard.Position = 0;
+            guard.Renew();
             using var file = H5File.Open(guard, leaveOpen: true);
             new Hdf5Reader(guard, variables).ReadGroup(file, "");
         }
