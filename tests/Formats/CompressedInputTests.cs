@@ -108,7 +108,7 @@ public class CompressedInputTests
             "a chunk is too long", Assert.Throws<InvalidDataException>(() => ProblemFile.Read(scratch["p.mat"])).Message);
     }
 
-    private static byte[] Zip(string text)
+    internal static byte[] Zip(string text)
     {
         var bytes = new MemoryStream();
         using (var gzip = new GZipStream(bytes, CompressionLevel.Optimal))

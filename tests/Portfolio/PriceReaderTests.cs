@@ -89,6 +89,18 @@ public class PriceReaderTests
     }
 
     [Fact]
+    public void A_gzipped_file_gives_its_symbol_unless_its_plain_copy_is_there()
+    {
+        using var scratch = new Scratch();
+        string text = "Date,Close,Volume\n2024-01-12,1,5\n2024-01-15,2,5\n2024-02-01,3,5\n2024-02-02,7,5";
+        scratch.Write("a.csv", text);
+        scratch.Write("a.csv.gz", CompressedInputTests.Zip(text));
+        string path = scratch.Write("b.us.txt.gz", CompressedInputTests.Zip(text));
+        Assert.Equal(["A", "B"], PriceReader.Read([scratch.Folder], new(), notes.Add).Symbols);
+        Assert.Equal([1, 2, 3, 7], PriceReader.Read([path], new(), notes.Add).Closes[0]);
+    }
+
+    [Fact]
     public void A_folder_of_unknown_headers_gets_one_message()
     {
         using var scratch = new Scratch();

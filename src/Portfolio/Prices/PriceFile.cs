@@ -59,7 +59,7 @@ internal sealed partial class PriceFile(CsvText table, PriceLayout layout, strin
         foreach (Series series in layout.Series)
         {
             string name = series.Symbol
-                ?? (layout.Symbol >= 0 ? Cell(row, layout.Symbol) : Path.GetFileNameWithoutExtension(path));
+                ?? (layout.Symbol >= 0 ? Cell(row, layout.Symbol) : Path.GetFileNameWithoutExtension(Gzip.WithoutExtension(path)));
             string symbol = string.Concat(Decoration().Replace(name, "").Select(c => char.IsControl(c) ? '?' : c))
                 .ToUpperInvariant() is [_, ..] bare ? bare : throw new InvalidDataException("the symbol is missing.");
             Symbols.Add(symbol);

@@ -46,12 +46,21 @@ internal static class PriceReader
             [.. quotes.Select(symbol => (symbol.Key, symbol.Value.Values.Select(entry => entry.Quote).ToArray()))], note);
     }
 
-    private static IEnumerable<(string Path, bool Named)> Expand(string path) =>
-        File.Exists(path) ? [(path, true)]
-        : Directory.Exists(path) ? Directory.EnumerateFiles(path, "*", new EnumerationOptions { RecurseSubdirectories = true, MaxRecursionDepth = 8 })
-            .Where(file => Extensions.Contains(Path.GetExtension(file).ToLowerInvariant())).Order(StringComparer.Ordinal)
-                .Select(file => (file, false))
-        : throw new FileNotFoundException($"{path}: there is no such file or folder.");
+    private static IEnumerable<(string Path, bool Named)> Expand(string path)
+    {
+        if (File.Exists(path))
+            return [(path, true)];
+        if (!Directory.Exists(path))
+            throw new FileNotFoundException($"{path}: there is no such file or folder.");
+        var search = new EnumerationOptions { RecurseSubdirectories = true, MaxRecursionDepth = 8 };
+        return Directory.EnumerateFiles(path, "*", search)
+            .Where(file => Extensions.Contains(ProblemFile.Extension(file)) && !HasPlainCopy(file))
+            .Order(StringComparer.Ordinal).Select(file => (file, false));
+    }
+
+    // As gunzip --keep leaves them.
+    private static bool HasPlainCopy(string file) =>
+        Gzip.WithoutExtension(file) is var plain && plain != file && File.Exists(plain);
 
     // A download that found nothing is left out even if it is named, as a shell's *.csv names it.
     private static (HashSet<string> Symbols, List<Quote> Quotes, string? Lack) ReadFile(
