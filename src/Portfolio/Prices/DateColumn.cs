@@ -21,6 +21,8 @@ internal sealed partial class DateColumn(DateOrder given)
 
     public void Observe(string cell)
     {
+        if (Iso(cell) is not null)
+            return;
         if (ThreeNumbers().Match(cell) is not { Success: true } match || match.Groups[1].Length == 4)
             return;
 
@@ -38,6 +40,8 @@ internal sealed partial class DateColumn(DateOrder given)
             throw new InvalidDataException($"the order of day and month in {Faults.Quote(example)} is ambiguous; give --date-order {string.Join(" or ", possible).ToLowerInvariant()}.");
         }
 
+        if (Iso(cell) is { } iso)
+            return iso;
         Match match = ThreeNumbers().Match(cell);
         DateOnly? day = match.Success
             ? Build(match, match.Groups[1].Length == 4 ? DateOrder.Ymd : possible.FirstOrDefault())
@@ -45,6 +49,11 @@ internal sealed partial class DateColumn(DateOrder given)
         return day ?? throw new InvalidDataException(
             $"{Faults.Quote(cell)} is not a date{(match.Success ? " in the order of the others" : "")}.");
     }
+
+    // The usual form needs no pattern, which would take much of the time of a large folder.
+    private static DateOnly? Iso(string cell) =>
+        DateOnly.TryParseExact(cell, "O", CultureInfo.InvariantCulture, DateTimeStyles.None, out DateOnly day)
+        && day.Year >= 1000 ? day : null;
 
     private static DateOnly? Build(Match match, DateOrder order)
     {

@@ -10,8 +10,14 @@ internal sealed partial class PriceFile(CsvText table, PriceLayout layout, strin
     private static readonly HashSet<string> Gaps =
         new(["", "-", "--", "null", "nan", "na", "n/a", "#n/a", "none"], StringComparer.OrdinalIgnoreCase);
 
+    private readonly int width = layout.Header.Max(header => header.Cells.Length);
+    private readonly string ownName = Path.GetFileNameWithoutExtension(Gzip.WithoutExtension(path));
+
+    // By the name as written, so that a symbol's quotes share one string.
+    private readonly Dictionary<string, string> symbols = [];
+
     /// <summary>Symbols that the file has, whether or not in the period.</summary>
-    public HashSet<string> Symbols { get; } = [];
+    public ICollection<string> Symbols => symbols.Values;
 
     public List<Quote> Read()
     {
@@ -43,26 +49,45 @@ internal sealed partial class PriceFile(CsvText table, PriceLayout layout, strin
         : throw new InvalidDataException($"{Faults.Quote(Cell(row, column))} is not a number.");
 
     // A header repeats where files were joined, and a remark may follow the table.
-    private IEnumerable<CsvRow> Body() => table.Rows().Skip(layout.Header.Length).Where(row =>
-        !Array.Exists(layout.Header, header => header.Cells.SequenceEqual(row.Cells))
-        && (DateColumn.LooksLikeDate(Cell(row, layout.Date)) || layout.Series.Any(series => Cell(row, series.Close).Any(char.IsAsciiDigit) && Cell(row, series.Volume) != "")));
+    private IEnumerable<CsvRow> Body() =>
+        table.Rows().Skip(layout.Header.Length).Where(row => !IsHeader(row) && HasFigures(row));
+
+    private bool IsHeader(CsvRow row) => Array.Exists(layout.Header, header => header.Cells.SequenceEqual(row.Cells));
+
+    private bool HasFigures(CsvRow row) =>
+        layout.Series.Any(series => Cell(row, series.Close).Any(char.IsAsciiDigit) && Cell(row, series.Volume) != "")
+        || DateColumn.LooksLikeDate(Cell(row, layout.Date));
+
+    private string Symbol(string name)
+    {
+        if (symbols.TryGetValue(name, out string? known))
+            return known;
+        string bare = string.Concat(Decoration().Replace(name, "").Select(c => char.IsControl(c) ? '?' : c));
+        if (bare == "")
+            throw new InvalidDataException("the symbol is missing.");
+        return symbols[name] = bare.ToUpperInvariant();
+    }
 
     private List<Quote> ReadRow(CsvRow row, DateColumn dates, bool comma)
     {
         // An unquoted comma in a number would shift every later cell.
-        if (row.Cells.Length > layout.Header.Max(header => header.Cells.Length))
-            throw new InvalidDataException("there are more cells than the header has; a number may hold an unquoted comma.");
-        if (row.Cells.Length > 1 && row.Width < layout.Header.Max(header => header.Cells.Length))
-            throw new InvalidDataException("there are fewer cells than the header has, so the columns cannot be told apart.");
+        if (row.Cells.Length > width)
+        {
+            throw new InvalidDataException(
+                "there are more cells than the header has; a number may hold an unquoted comma.");
+        }
+
+        if (row.Cells.Length > 1 && row.Width < width)
+        {
+            throw new InvalidDataException(
+                "there are fewer cells than the header has, so the columns cannot be told apart.");
+        }
+
         DateOnly day = dates.Parse(Cell(row, layout.Date));
         List<Quote> quotes = [];
         foreach (Series series in layout.Series)
         {
-            string name = series.Symbol
-                ?? (layout.Symbol >= 0 ? Cell(row, layout.Symbol) : Path.GetFileNameWithoutExtension(Gzip.WithoutExtension(path)));
-            string symbol = string.Concat(Decoration().Replace(name, "").Select(c => char.IsControl(c) ? '?' : c))
-                .ToUpperInvariant() is [_, ..] bare ? bare : throw new InvalidDataException("the symbol is missing.");
-            Symbols.Add(symbol);
+            string symbol = Symbol(series.Symbol ?? (layout.Symbol >= 0 ? Cell(row, layout.Symbol) : ownName));
             if (!options.Includes(day))
                 continue;
             var quote = new Quote(symbol, day, Number(row, series.Close, comma), Number(row, series.Volume, comma), row.Line);

@@ -21,7 +21,7 @@ internal static class PriceReader
         List<string> leftOut = [];
         foreach ((string path, bool named) in paths.SelectMany(Expand).DistinctBy(file => Path.GetFullPath(file.Path)))
         {
-            (HashSet<string> symbols, List<Quote> found, string? lack) =
+            (ICollection<string> symbols, List<Quote> found, string? lack) =
                 Faults.In(path, () => ReadFile(path, named, options));
             if (lack is not null)
                 leftOut.Add($"{path}: {lack}");
@@ -63,7 +63,7 @@ internal static class PriceReader
         Gzip.WithoutExtension(file) is var plain && plain != file && File.Exists(plain);
 
     // A download that found nothing is left out even if it is named, as a shell's *.csv names it.
-    private static (HashSet<string> Symbols, List<Quote> Quotes, string? Lack) ReadFile(
+    private static (ICollection<string> Symbols, List<Quote> Quotes, string? Lack) ReadFile(
         string path, bool named, PriceOptions options)
     {
         CsvText table = CsvText.Read(path);
