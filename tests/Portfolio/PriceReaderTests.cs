@@ -101,6 +101,18 @@ public class PriceReaderTests
     }
 
     [Fact]
+    public void Too_many_symbols_are_announced_at_once_but_only_those_kept_count()
+    {
+        using var scratch = new Scratch();
+        string idle = string.Concat(Enumerable.Range(0, PriceHistory.MostSymbols).Select(k => $"\n2024-01-12,S{k},1,0"));
+        string path = scratch.Write(
+            "a.csv", "Date,Symbol,Close,Volume\n2024-01-12,X,1,5\n2024-01-15,X,2,5\n2024-02-01,X,3,5" + idle);
+        Assert.Throws<FileNotFoundException>(() => PriceReader.Read([path, scratch["later.csv"]], new(), notes.Add));
+        Assert.StartsWith("More than 5000 symbols", Assert.Single(notes), StringComparison.Ordinal);
+        Assert.Equal(["X"], PriceReader.Read([path], new(), notes.Add).Symbols);
+    }
+
+    [Fact]
     public void A_folder_of_unknown_headers_gets_one_message()
     {
         using var scratch = new Scratch();

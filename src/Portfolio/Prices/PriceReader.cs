@@ -26,7 +26,15 @@ internal static class PriceReader
             if (lack is not null)
                 leftOut.Add($"{path}: {lack}");
             foreach (string symbol in symbols)
-                quotes.TryAdd(symbol, []);
+            {
+                // The limit is on the symbols that are kept, which only the last file settles.
+                if (quotes.TryAdd(symbol, []) && quotes.Count == PriceHistory.MostSymbols + 1)
+                {
+                    note($"More than {PriceHistory.MostSymbols} symbols so far, which is the limit. Reading on, "
+                        + "in case enough are left out; otherwise, stop and name fewer files.");
+                }
+            }
+
             foreach (Quote quote in found.Where(quote => !quotes[quote.Symbol].TryAdd(quote.Day, (quote, path))))
             {
                 (Quote first, string file) = quotes[quote.Symbol][quote.Day];
