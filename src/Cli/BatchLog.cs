@@ -124,7 +124,8 @@ internal sealed class BatchLog : IDisposable
             statuses[ProblemSearch.Identity(document.RootElement.GetProperty("problem").GetString()!)] =
                 document.RootElement.GetProperty("status").GetString() ?? throw NotOurs(number);
         }
-        catch (Exception fault) when (fault is JsonException or KeyNotFoundException or InvalidOperationException or ArgumentException)
+        catch (Exception fault)
+            when (fault is JsonException or KeyNotFoundException or InvalidOperationException or ArgumentException)
         {
             throw NotOurs(number);
         }

@@ -11,13 +11,13 @@ internal static class OutputPath
             throw new ArgumentException("The name of the output is empty.");
         AtomicOutput.CheckFile(output, inPlace);
         string target = Path.GetFullPath(output);
-        if (File.Exists(target) && inputs.Where(input => input != "").Select(ProblemSearch.Identity).Any(input => input == target || IsDataIn(input, target)))
+        IEnumerable<string> places = inputs.Where(input => input != "").Select(ProblemSearch.Identity);
+        if (File.Exists(target) && places.Any(input => input == target || IsDataIn(input, target)))
             throw new ArgumentException($"{output} is an input, and would be overwritten.");
     }
 
     private static bool IsDataIn(string folder, string file) =>
         file.StartsWith(folder + Path.DirectorySeparatorChar, StringComparison.Ordinal)
-        && Path.GetExtension(file.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? file[..^3] : file).ToLowerInvariant()
-            is ".csv" or ".tsv" or ".txt" or ".npy" or ".npz"
+        && ProblemFile.Extension(file) is ".csv" or ".tsv" or ".txt" or ".npy" or ".npz"
         && !BatchLog.CouldBeOne(file);
 }

@@ -13,7 +13,8 @@ internal static class ProblemSearch
         if (paths.Contains(""))
             throw new ArgumentException("The path of a problem is empty.");
         List<string> problems = [.. paths.SelectMany(Expand).DistinctBy(Identity)];
-        if (problems.RemoveAll(path => Identity(path) == Identity(output)) > 0 && File.Exists(output) && !BatchLog.CouldBeOne(output))
+        bool foundOutput = problems.RemoveAll(path => Identity(path) == Identity(output)) > 0;
+        if (foundOutput && File.Exists(output) && !BatchLog.CouldBeOne(output))
             throw new ArgumentException($"{output} is an input, and would be overwritten.");
         return problems.Count > 0
             ? problems
@@ -22,10 +23,19 @@ internal static class ProblemSearch
 
     public static string Identity(string path) => Path.TrimEndingDirectorySeparator(Path.GetFullPath(path));
 
-    // Links to folders are not searched, so that a loop of them cannot trap the search.
     private static IEnumerable<string> Expand(string path) => !Directory.Exists(path) || ProblemFolder.HoldsProblem(path)
         ? [path]
-        : Directory.GetFileSystemEntries(path).Where(entry => Path.GetFileName(entry)[0] != '.').Order(StringComparer.Ordinal).Where(entry => Directory.Exists(entry)
-            ? new DirectoryInfo(entry).LinkTarget is null || ProblemFolder.HoldsProblem(entry)
-            : Extensions.Contains(ProblemFile.Extension(entry)) && !entry.EndsWith(GenerateCommand.SolutionSuffix, StringComparison.Ordinal)).SelectMany(Expand);
+        : Directory.GetFileSystemEntries(path).Where(IsWanted).Order(StringComparer.Ordinal).SelectMany(Expand);
+
+    private static bool IsWanted(string entry)
+    {
+        if (Path.GetFileName(entry)[0] == '.')
+            return false;
+
+        // Links to folders are not searched, so that a loop of them cannot trap the search.
+        if (Directory.Exists(entry))
+            return new DirectoryInfo(entry).LinkTarget is null || ProblemFolder.HoldsProblem(entry);
+        return Extensions.Contains(ProblemFile.Extension(entry))
+            && !entry.EndsWith(GenerateCommand.SolutionSuffix, StringComparison.Ordinal);
+    }
 }

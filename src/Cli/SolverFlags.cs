@@ -29,7 +29,9 @@ internal sealed class SolverFlags
     public SolverFlags(Command command)
     {
         Option[] options =
-            [method, backend, precision, threads, tolerance, timeLimit, maxSteps, memoryLimit, certify, search, starts, seed];
+        [
+            method, backend, precision, threads, tolerance, timeLimit, maxSteps, memoryLimit, certify, search, starts, seed,
+        ];
         Array.ForEach(options, command.Add);
     }
 
@@ -101,7 +103,11 @@ internal sealed class SolverFlags
         options = options with { Tolerance = parsed.GetValue(tolerance) ?? options.Tolerance };
 
         // A solve of nothing finds a bad option or a missing back end before a large file is read.
-        SolverOptions trial = options with { Backend = solvesHere ? options.Backend : Backend.Managed, MemoryLimit = options.MemoryLimit > 0 ? null : options.MemoryLimit };
+        SolverOptions trial = options with
+        {
+            Backend = solvesHere ? options.Backend : Backend.Managed,
+            MemoryLimit = options.MemoryLimit > 0 ? null : options.MemoryLimit,
+        };
         Solver.Solve(new Problem { G11 = new double[,] { { 1 } } }, trial);
         return options;
     }

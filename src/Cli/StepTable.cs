@@ -16,8 +16,10 @@ internal sealed class StepTable(Problem problem)
             : double.IsInfinity(step.Length) ? "no end"
             : step.IsRelease ? $"release {step.Entering + 1}" : $"add {step.Entering + 1}";
         lines.Add([
-            $"{lines.Count + 1}", Vector(step.Point), Vector(Shown(step.Violations)), Number(step.Objective), Set(step.Active), Vector(Shown(step.Multipliers)),
-            $"{step.Entering + 1}", Vector(step.Direction), Vector(step.MultiplierRates), Number(step.PartialLength), Number(step.FullLength), outcome]);
+            $"{lines.Count + 1}", Vector(step.Point), Vector(Shown(step.Violations)), Number(step.Objective),
+            Set(step.Active), Vector(Shown(step.Multipliers)),
+            $"{step.Entering + 1}", Vector(step.Direction), Vector(step.MultiplierRates),
+            Number(step.PartialLength), Number(step.FullLength), outcome]);
     }
 
     public void Print(SolveResult result, Terminal terminal)
@@ -25,8 +27,10 @@ internal sealed class StepTable(Problem problem)
         double[] multipliers = [.. result.Multipliers.Rows, .. result.Multipliers.X, .. result.Multipliers.Y];
         string[] end =
         [
-            "end", Vector([.. result.X, .. result.Y]), Vector(Shown(FinalViolations(result))), result.Objective is { } f ? Number(f) : "",
-            Set([.. Enumerable.Range(0, multipliers.Length).Where(i => multipliers[i] != 0)]), Vector(Shown(multipliers)), "", "", "", "", "", "",
+            "end", Vector([.. result.X, .. result.Y]), Vector(Shown(FinalViolations(result))),
+            result.Objective is { } f ? Number(f) : "",
+            Set([.. Enumerable.Range(0, multipliers.Length).Where(i => multipliers[i] != 0)]),
+            Vector(Shown(multipliers)), "", "", "", "", "", "",
         ];
         terminal.PrintTable(["step", "z", "s", "f", "active", "u", "p", "d", "r", "t1", "t2", "outcome"], [.. lines, end]);
         terminal.Out.WriteLine("Constraints count from 1 in this table, as in the paper.\n");
@@ -50,7 +54,9 @@ internal sealed class StepTable(Problem problem)
         string.Join(", ", values.Take(MostShown).Select(format)) + (values.Count > MostShown ? ", …" : "");
 
     private static double Violation(double value, double[]? lower, double[]? upper, int i) =>
-        Math.Max(value - (upper is [_, ..] ? upper[i] : double.PositiveInfinity), (lower is [_, ..] ? lower[i] : double.NegativeInfinity) - value);
+        Math.Max(
+            value - (upper is [_, ..] ? upper[i] : double.PositiveInfinity),
+            (lower is [_, ..] ? lower[i] : double.NegativeInfinity) - value);
 
     private static double Product(MatrixView matrix, int row, double[] vector) => matrix.IsEmpty
         ? 0
@@ -61,7 +67,8 @@ internal sealed class StepTable(Problem problem)
         double[]? upper = problem.H is [_, ..] ? [.. problem.H.Select(h => -h)] : problem.Upper;
         return
         [
-            .. Enumerable.Range(0, rows).Select(i => Violation(Product(problem.A, i, result.X) + Product(problem.B, i, result.Y), problem.Lower, upper, i)),
+            .. Enumerable.Range(0, rows).Select(i =>
+                Violation(Product(problem.A, i, result.X) + Product(problem.B, i, result.Y), problem.Lower, upper, i)),
             .. result.X.Select((x, j) => Violation(x, problem.XLower, problem.XUpper, j)),
             .. result.Y.Select((y, j) => Violation(y, problem.YLower, problem.YUpper, j)),
         ];

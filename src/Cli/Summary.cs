@@ -22,7 +22,9 @@ internal static class Summary
                 Line("x", Start(result.X));
             if (result.Y.Length > 0)
                 Line("y", Start(result.Y));
-            Line("active", $"{result.Active.Count} of {result.Multipliers.Rows.Length} rows{(result.Active.Count > 0 ? ": " : "")}{Start(result.Active.Count, i => $"{result.Active[i]}")}");
+            int count = result.Active.Count;
+            string which = count > 0 ? ": " + Start(count, i => $"{result.Active[i]}") : "";
+            Line("active", $"{count} of {result.Multipliers.Rows.Length} rows{which}");
             if (result.Residuals is var (primal, dual, complementarity))
                 Line("residuals", $"primal {primal:0.#e+0}, dual {dual:0.#e+0}, complementarity {complementarity:0.#e+0}");
         }

@@ -10,8 +10,8 @@ internal delegate void ShowProgress(double fraction, string description);
 internal sealed record Terminal(TextWriter Out, TextWriter Error, bool ErrorIsInteractive)
 {
     /// <summary>Makes text that may come from a file or an argument one harmless line.</summary>
-    public static string Plain(string text) =>
-        string.Concat(text.Select(c => char.IsWhiteSpace(c) ? ' ' : char.IsControl(c) || char.GetUnicodeCategory(c) == UnicodeCategory.Format ? '?' : c));
+    public static string Plain(string text) => string.Concat(text.Select(c =>
+        char.IsWhiteSpace(c) ? ' ' : char.IsControl(c) || char.GetUnicodeCategory(c) == UnicodeCategory.Format ? '?' : c));
 
     public void Say(string message) => Error.WriteLine(Plain(message));
 
@@ -24,7 +24,13 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error, bool ErrorIsIn
         foreach (IEnumerable<string> row in rows)
             table.AddRow(row.Select(cell => new Text(Plain(cell))));
         var text = new StringWriter();
-        IAnsiConsole console = AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(text), Ansi = AnsiSupport.No, ColorSystem = ColorSystemSupport.NoColors, Enrichment = new() { UseDefaultEnrichers = false } });
+        IAnsiConsole console = AnsiConsole.Create(new()
+        {
+            Out = new AnsiConsoleOutput(text),
+            Ansi = AnsiSupport.No,
+            ColorSystem = ColorSystemSupport.NoColors,
+            Enrichment = new() { UseDefaultEnrichers = false },
+        });
         console.Profile.Width = 1 << 24;
         console.Write(table);
         Out.WriteLine(text.ToString().Trim());
@@ -36,7 +42,8 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error, bool ErrorIsIn
         if (!ErrorIsInteractive)
             return await work((_, _) => { });
         var latest = Tuple.Create(0.0, "");
-        Task<T> running = Task.Factory.StartNew(() => work((fraction, description) => latest = Tuple.Create(fraction, description)), TaskCreationOptions.LongRunning).Unwrap();
+        void Show(double fraction, string description) => latest = Tuple.Create(fraction, description);
+        Task<T> running = Task.Factory.StartNew(() => work(Show), TaskCreationOptions.LongRunning).Unwrap();
         if (await Task.WhenAny(running, Task.Delay(500)) != running)
             await ShowBarAsync(running, () => latest);
         return await running;
@@ -45,14 +52,18 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error, bool ErrorIsIn
     // A method of its own, so that short work never loads Spectre.Console.
     private Task ShowBarAsync(Task running, Func<Tuple<double, string>> latest) =>
         AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(Error) }).Progress().AutoClear(true).AutoRefresh(false)
-            .Columns(new ProgressBarColumn { Width = 20 }, new ElapsedTimeColumn(), new TaskDescriptionColumn { Alignment = Justify.Left })
+            .Columns(
+                new ProgressBarColumn { Width = 20 },
+                new ElapsedTimeColumn(),
+                new TaskDescriptionColumn { Alignment = Justify.Left })
             .StartAsync(async context =>
             {
                 ProgressTask bar = context.AddTask("working");
                 do
                 {
                     (double fraction, string description) = latest();
-                    (bar.Value, bar.Description) = (Math.Min(99.9, 100 * fraction), description == "" ? "working" : Markup.Escape(Plain(description)));
+                    bar.Value = Math.Min(99.9, 100 * fraction);
+                    bar.Description = description == "" ? "working" : Markup.Escape(Plain(description));
                     context.Refresh();
                 }
                 while (await Task.WhenAny(running, Task.Delay(200)) != running);

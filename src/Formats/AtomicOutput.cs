@@ -142,11 +142,18 @@ internal static class AtomicOutput
     // Before anything is written, so that a private result is never open to others.
     private static void KeepPermissions(string target, string staging)
     {
-        if (!OperatingSystem.IsWindows() && Path.Exists(target) && File.GetUnixFileMode(target) is var mode && mode != File.GetUnixFileMode(staging))
+        if (OperatingSystem.IsWindows() || !Path.Exists(target))
+            return;
+        UnixFileMode mode = File.GetUnixFileMode(target);
+        if (mode != File.GetUnixFileMode(staging))
             File.SetUnixFileMode(staging, mode);
     }
 
-    private static string Resolve(string path) => (Path.Exists(path) ? File.ResolveLinkTarget(Path.GetFullPath(path), returnFinalTarget: true)?.FullName : null) ?? Path.GetFullPath(path);
+    private static string Resolve(string path)
+    {
+        string full = Path.GetFullPath(path);
+        return Path.Exists(path) ? File.ResolveLinkTarget(full, returnFinalTarget: true)?.FullName ?? full : full;
+    }
 
     private static string Beside(string target) =>
         Path.Combine(Path.GetDirectoryName(target)!, $".{Path.GetRandomFileName()}.partial");

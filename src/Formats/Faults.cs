@@ -17,8 +17,11 @@ internal static class Faults
     }
 
     /// <summary>The user's own text, short enough for one line of a message.</summary>
-    public static string Quote(ReadOnlySpan<char> text) =>
-        $"\"{string.Concat(text[..Math.Min(text.Length, 40)].ToArray().Select(c => char.IsControl(c) ? '?' : c))}{(text.Length > 40 ? "…" : "")}\"";
+    public static string Quote(ReadOnlySpan<char> text)
+    {
+        char[] shown = text[..Math.Min(text.Length, 40)].ToArray();
+        return $"\"{string.Concat(shown.Select(c => char.IsControl(c) ? '?' : c))}{(text.Length > 40 ? "…" : "")}\"";
+    }
 
     /// <summary>Refuses arrays of this many numbers in all, before they are allocated, if they cannot fit.</summary>
     public static void CheckFits(double entries) => MemoryBudget.Check(entries * sizeof(double));
@@ -28,6 +31,7 @@ internal static class Faults
         MemoryBudget.Take((double)rows * columns * sizeof(double));
         return rows * columns <= Array.MaxLength
             ? new double[rows * columns]
-            : throw new InvalidDataException($"an array of more than {Array.MaxLength} entries must be a float64 .npy file in C order, in a folder.");
+            : throw new InvalidDataException(
+                $"an array of more than {Array.MaxLength} entries must be a float64 .npy file in C order, in a folder.");
     }
 }

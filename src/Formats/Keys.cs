@@ -4,7 +4,10 @@ namespace MinimaxQP.Formats;
 internal static class Keys
 {
     public static readonly string[] Minimax =
-        ["G11", "G12", "G22", "cx", "cy", "constant", "A", "B", "h", "lower", "upper", "xLower", "xUpper", "yLower", "yUpper"];
+    [
+        "G11", "G12", "G22", "cx", "cy", "constant", "A", "B", "h", "lower", "upper",
+        "xLower", "xUpper", "yLower", "yUpper",
+    ];
 
     /// <summary>The layout of the qpsolvers package, told apart by P.</summary>
     public static readonly string[] PlainQp = ["P", "q", "G", "h", "A", "b", "lb", "ub"];
@@ -40,15 +43,19 @@ internal static class Keys
         return new($"{Faults.Quote(key)} is not a key of {(IsKnown(key) ? "this" : "a")} problem; {advice}");
     }
 
-    public static (string Key, int Distance) Nearest(string name, IEnumerable<string> known) =>
-        known.Select(key => (Key: key, Distance: EditDistance(name[..Math.Min(name.Length, 40)].ToUpperInvariant(), key.ToUpperInvariant())))
+    public static (string Key, int Distance) Nearest(string name, IEnumerable<string> known)
+    {
+        string start = name[..Math.Min(name.Length, 40)].ToUpperInvariant();
+        return known.Select(key => (Key: key, Distance: EditDistance(start, key.ToUpperInvariant())))
             .MinBy(candidate => (candidate.Distance, -name.AsSpan().CommonPrefixLength(candidate.Key)));
+    }
 
     /// <summary>The members that a problem has. The linear terms are always there, since they give the sizes.</summary>
     public static IEnumerable<(string Key, RawArray Array)> Members(Problem p)
     {
         ProblemSize size = p.GetSize();
-        (string Key, MatrixView Values)[] matrices = [("G11", p.G11), ("G12", p.G12), ("G22", p.G22), ("A", p.A), ("B", p.B)];
+        (string Key, MatrixView Values)[] matrices =
+            [("G11", p.G11), ("G12", p.G12), ("G22", p.G22), ("A", p.A), ("B", p.B)];
         (string Key, double[]? Values)[] vectors =
         [
             ("cx", p.Cx is [_, ..] ? p.Cx : new double[size.Nx]), ("cy", p.Cy is [_, ..] ? p.Cy : new double[size.Ny]),
@@ -69,7 +76,9 @@ internal static class Keys
             for (int j = 0; j <= b.Length; j++)
             {
                 cost[i, j] = i == 0 || j == 0 ? i + j
-                    : Math.Min(Math.Min(cost[i - 1, j], cost[i, j - 1]) + 1, cost[i - 1, j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1));
+                    : Math.Min(
+                        Math.Min(cost[i - 1, j], cost[i, j - 1]) + 1,
+                        cost[i - 1, j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1));
                 if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
                     cost[i, j] = Math.Min(cost[i, j], cost[i - 2, j - 2] + 1);
             }

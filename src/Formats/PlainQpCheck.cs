@@ -14,8 +14,10 @@ internal static class PlainQpCheck
         {
             array.Values.CopyRowTo(i, row);
             int j = Array.FindIndex(row, value => mayBeInfinite ? double.IsNaN(value) : !double.IsFinite(value));
-            if (j >= 0)
-                throw new InvalidDataException(Invariant($"{key}[{(array.IsFlat ? $"{i + j}" : $"{i},{j}")}] is {row[j]}, but it must be a finite number."));
+            if (j < 0)
+                continue;
+            string entry = array.IsFlat ? $"{key}[{i + j}]" : $"{key}[{i},{j}]";
+            throw new InvalidDataException(Invariant($"{entry} is {row[j]}, but it must be a finite number."));
         }
     }
 
@@ -29,7 +31,7 @@ internal static class PlainQpCheck
     }
 
     [return: NotNullIfNotNull(nameof(vector))]
-    public static double[]? Length(string key, double[]? vector, int length, string source) => vector is null || vector.Length == length
-        ? vector
-        : throw new InvalidDataException($"{key} has {vector.Length} entries, but it must have {length} to match {source}.");
+    public static double[]? Length(string key, double[]? vector, int length, string source) =>
+        vector is null || vector.Length == length ? vector : throw new InvalidDataException(
+            $"{key} has {vector.Length} entries, but it must have {length} to match {source}.");
 }

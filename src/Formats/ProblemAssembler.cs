@@ -51,13 +51,12 @@ internal sealed class ProblemAssembler
     private Problem Minimax()
     {
         MatrixView g11 = Square("G11"), g22 = Square("G22");
-        int? nx = g11.IsEmpty ? Vector("cx", null)?.Length : g11.Rows, ny =
-            g22.IsEmpty ? Vector("cy", null)?.Length : g22.Rows;
+        int? nx = g11.IsEmpty ? Vector("cx", null)?.Length : g11.Rows;
+        int? ny = g22.IsEmpty ? Vector("cy", null)?.Length : g22.Rows;
         MatrixView g12 = Matrix("G12", ny ?? (nx == 1 ? null : 1));
         (nx, ny) = (nx ?? g12.Rows, ny ?? g12.Columns);
         MatrixView a = Matrix("A", nx), b = Matrix("B", ny);
         int? m = !a.IsEmpty ? a.Rows : !b.IsEmpty ? b.Rows : null;
-        double[]? constant = Vector("constant", 1);
         return new Problem
         {
             G11 = g11,
@@ -65,7 +64,7 @@ internal sealed class ProblemAssembler
             G22 = g22,
             Cx = Vector("cx", nx),
             Cy = Vector("cy", ny),
-            Constant = constant is null ? 0 : constant is [var value] ? value : throw new InvalidDataException("constant must be one number."),
+            Constant = Number("constant"),
             A = a,
             B = b,
             H = Side("h", m, -1),
@@ -89,8 +88,8 @@ internal sealed class ProblemAssembler
         PlainQpCheck.Shape("P", p, n);
         PlainQpCheck.Shape("G", g, n);
         PlainQpCheck.Shape("A", a, n);
-        double[] h = PlainQpCheck.Length("h", Side("h", g.Rows, 1) ?? [], g.Rows, "G"), b =
-            PlainQpCheck.Length("b", Vector("b", a.Rows) ?? [], a.Rows, "A");
+        double[] h = PlainQpCheck.Length("h", Side("h", g.Rows, 1) ?? [], g.Rows, "G");
+        double[] b = PlainQpCheck.Length("b", Vector("b", a.Rows) ?? [], a.Rows, "A");
         return new Problem
         {
             G11 = p,
@@ -117,7 +116,7 @@ internal sealed class ProblemAssembler
         {
             G11 = Triangle.Mirrored(p),
             Cx = PlainQpCheck.Length("q", Vector("q", n), n, "P"),
-            Constant = (Vector("r", 1) ?? [0]) is [var r] ? r : throw new InvalidDataException("r must be one number."),
+            Constant = Number("r"),
             A = a,
             Lower = PlainQpCheck.Length("l", Side("l", a.Rows, -1), a.Rows, "A"),
             Upper = PlainQpCheck.Length("u", Side("u", a.Rows, 1), a.Rows, "A"),
@@ -149,7 +148,8 @@ internal sealed class ProblemAssembler
             $"{key} is {array.Values.Rows}×{array.Values.Columns}, which does not fit the problem. {array.Hint}");
     }
 
-    private MatrixView Square(string key) => Find(key, array => array.Values.Rows == array.Values.Columns)?.Values ?? default;
+    private MatrixView Square(string key) =>
+        Find(key, array => array.Values.Rows == array.Values.Columns)?.Values ?? default;
 
     private MatrixView Matrix(string key, int? columns)
     {
@@ -165,8 +165,12 @@ internal sealed class ProblemAssembler
         RawArray? array = Find(key, array => array.IsVector && (length is null || array.Length == length));
         return array is null || array.IsVector
             ? array?.ToArray()
-            : throw new InvalidDataException($"{key} is {array.Values.Rows}×{array.Values.Columns}, but it must be a single row or column.");
+            : throw new InvalidDataException(
+                $"{key} is {array.Values.Rows}×{array.Values.Columns}, but it must be a single row or column.");
     }
+
+    private double Number(string key) =>
+        (Vector(key, 1) ?? [0]) is [var value] ? value : throw new InvalidDataException($"{key} must be one number.");
 
     // In a file, an infinity of either sign means no limit.
     private double[]? Side(string key, int? length, int direction) =>

@@ -13,7 +13,9 @@ public static class ProblemFile
     /// Reads a JSON, .npz, .mat or QPS/MPS file, gzipped or not, or a folder of .npy, .csv or sparse .npz files.
     /// </summary>
     /// <remarks>A folder's large .npy files are mapped, and must not change while the problem is in use.</remarks>
-    /// <exception cref="InvalidDataException">The content is not a problem; the message names the file and the cause.</exception>
+    /// <exception cref="InvalidDataException">
+    /// The content is not a problem; the message names the file and the cause.
+    /// </exception>
     /// <exception cref="IOException">The path is missing or unreadable.</exception>
     /// <exception cref="InsufficientMemoryException">The problem would not fit in memory.</exception>
     public static Problem Read(string path) => ReadWithin(path, memoryLimit: null);
@@ -31,8 +33,9 @@ public static class ProblemFile
         ArgumentNullException.ThrowIfNull(problem);
         ArgumentException.ThrowIfNullOrEmpty(path);
         CheckOutput(path, problem.GetSize());
+        void WriteJson(Stream stream) => JsonProblemWriter.Write(Keys.Members(problem), stream, cancellationToken);
         if (IsJson(path))
-            AtomicOutput.WriteFile(path, stream => JsonProblemWriter.Write(Keys.Members(problem), stream, cancellationToken));
+            AtomicOutput.WriteFile(path, WriteJson);
         else
             ProblemFolder.Write(problem, path, cancellationToken);
     }

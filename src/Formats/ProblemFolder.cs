@@ -48,14 +48,15 @@ internal static class ProblemFolder
                select $"{file} is ignored. If it is part of the problem: {advice}";
     }
 
-    public static void Write(Problem problem, string folder, CancellationToken token) => AtomicOutput.WriteFolder(folder, staging =>
-    {
-        foreach ((string key, RawArray array) in Keys.Members(problem))
+    public static void Write(Problem problem, string folder, CancellationToken token) =>
+        AtomicOutput.WriteFolder(folder, staging =>
         {
-            using FileStream stream = File.Create(Path.Combine(staging, key + ".npy"));
-            NpyWriter.Write(array, scalar: key == "constant", stream, token);
-        }
-    });
+            foreach ((string key, RawArray array) in Keys.Members(problem))
+            {
+                using FileStream stream = File.Create(Path.Combine(staging, key + ".npy"));
+                NpyWriter.Write(array, scalar: key == "constant", stream, token);
+            }
+        });
 
     public static void CheckReplaceable(string folder)
     {

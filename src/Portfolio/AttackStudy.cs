@@ -40,7 +40,8 @@ internal sealed class AttackStudy : IDisposable
         (this.market, this.token) = (market, token);
 
         // An iterate is a point from which a row starts to enter. Partway in, x is already far down the endless descent.
-        game = new(market.Game(), new() { OnStep = step => lastIterate = step.Multipliers[step.Entering] == 0 ? step : lastIterate });
+        void Remember(SolveStep step) => lastIterate = step.Multipliers[step.Entering] == 0 ? step : lastIterate;
+        game = new(market.Game(), new() { OnStep = Remember });
         searcher = search ? new(market.Game(), new() { Search = true, Seed = seed }) : null;
         if (attackLimit is { } limit)
         {
@@ -79,7 +80,9 @@ internal sealed class AttackStudy : IDisposable
         }
 
         Outcome Against(double[] x) => investor.Reply(x, room);
-        return new(b, minimax, active, before, [Against(attack), Against(nikaidoIsoda.Attack(room)), Against(NoLong(room)), BestDraw(room, before)]);
+        Outcome[] attacks =
+            [Against(attack), Against(nikaidoIsoda.Attack(room)), Against(NoLong(room)), BestDraw(room, before)];
+        return new(b, minimax, active, before, attacks);
     }
 
     public void Dispose()

@@ -35,8 +35,8 @@ internal sealed class Investor(Market market, CancellationToken token) : IDispos
         {
             for (int i = 0; i < y.Length; i++)
             {
-                double slope = market.Mu[i] + market.W[i] * x[i] - TensorPrimitives.Dot(market.Sigma[i], y), curvature =
-                    market.Sigma[i][i];
+                double slope = market.Mu[i] + market.W[i] * x[i] - TensorPrimitives.Dot(market.Sigma[i], y);
+                double curvature = market.Sigma[i][i];
                 double step = Math.Min(slope / curvature, room - x[i] - y[i]);
                 y[i] += step;
                 secured += step * (slope - curvature * step / 2);
@@ -51,7 +51,9 @@ internal sealed class Investor(Market market, CancellationToken token) : IDispos
     /// </summary>
     public static SolveResult Optimal(SolveResult result) => result.Status == SolveStatus.Optimal
         ? result
-        : throw new InvalidDataException("The covariance Σ is not definite to working precision: some symbol's returns are a combination of the others', as when one is listed under two names.");
+        : throw new InvalidDataException(
+            "The covariance Σ is not definite to working precision: "
+            + "some symbol's returns are a combination of the others', as when one is listed under two names.");
 
     public void Dispose() => solver.Dispose();
 }

@@ -15,7 +15,8 @@ internal sealed class Market
     public Market(PriceHistory history)
     {
         Symbols = history.Symbols;
-        double[][] returns = [.. history.Closes.Select(closes => closes.Zip(closes.Skip(1), (before, after) => (after - before) / before).ToArray())];
+        double[][] returns = [.. history.Closes.Select(closes =>
+            closes.Zip(closes.Skip(1), (before, after) => (after - before) / before).ToArray())];
         Mu = [.. returns.Select(series => series.Average())];
         double size = Mu.Sum(Math.Abs);
         if (!(size is > 0 and < 1e50))

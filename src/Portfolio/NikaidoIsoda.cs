@@ -36,7 +36,8 @@ internal sealed class NikaidoIsoda(Market market, CancellationToken token) : IDi
         int n = market.Count;
         return new Problem
         {
-            G11 = Market.Matrix(2 * n, 2 * n, (i, j) => (i >= n && j >= n ? market.Sigma[i - n][j - n] : i == j ? market.H : 0) + (i == j ? Gamma : 0)),
+            G11 = Market.Matrix(2 * n, 2 * n, (i, j) =>
+                (i >= n && j >= n ? market.Sigma[i - n][j - n] : i == j ? market.H : 0) + (i == j ? Gamma : 0)),
             A = Market.Matrix(n, 2 * n, (i, j) => j % n == i ? 1 : 0),
         };
     }
@@ -57,9 +58,12 @@ internal sealed class NikaidoIsoda(Market market, CancellationToken token) : IDi
 
     private Point Evaluate(double[] z)
     {
-        inner.SetLinearTerms([.. market.Each(i => market.W[i] * z[n + i] - Gamma * z[i]), .. market.Each(i => -market.W[i] * z[i] - market.Mu[i] - Gamma * z[n + i])], []);
+        double[] onX = market.Each(i => market.W[i] * z[n + i] - Gamma * z[i]);
+        double[] onY = market.Each(i => -market.W[i] * z[i] - market.Mu[i] - Gamma * z[n + i]);
+        inner.SetLinearTerms([.. onX, .. onY], []);
         SolveResult best = Investor.Optimal(inner.Solve(token));
-        return new(z, Math.Sqrt(z.Zip(best.X, (a, b) => (a - b) * (a - b)).Sum()), [.. best.Multipliers.Rows.Select(multiplier => multiplier != 0)]);
+        double residual = Math.Sqrt(z.Zip(best.X, (a, b) => (a - b) * (a - b)).Sum());
+        return new(z, residual, [.. best.Multipliers.Rows.Select(multiplier => multiplier != 0)]);
     }
 
     // While the same rows are active, z − ẑ(z) is affine with a regular Jacobian, so the Gauss–Newton step ends at its

@@ -11,10 +11,15 @@ internal static class StudyFiles
 {
     public static string ToJson(IEnumerable<StudyRow> rows) => $"[\n{string.Join(",\n", rows.Select(ToJson))}\n]";
 
-    public static void SavePositions(IEnumerable<StudyRow> rows, Market market, string path) => AtomicOutput.WriteFile(path, stream =>
+    public static void SavePositions(IEnumerable<StudyRow> rows, Market market, string path) =>
+        AtomicOutput.WriteFile(path, stream => WritePositions(rows, market, stream));
+
+    private static void WritePositions(IEnumerable<StudyRow> rows, Market market, Stream stream)
     {
         using var text = new StreamWriter(stream, new UTF8Encoding(encoderShouldEmitUTF8Identifier: false), leaveOpen: true);
-        using SepWriter writer = Sep.New(',').Writer(options => options with { Escape = true, CultureInfo = CultureInfo.InvariantCulture }).To(text, leaveOpen: true);
+        using SepWriter writer = Sep.New(',')
+            .Writer(options => options with { Escape = true, CultureInfo = CultureInfo.InvariantCulture })
+            .To(text, leaveOpen: true);
         foreach ((StudyRow row, int i) in rows.SelectMany(row => Enumerable.Range(0, market.Count).Select(i => (row, i))))
         {
             using SepWriter.Row line = writer.NewRow();
@@ -27,7 +32,7 @@ internal static class StudyFiles
                 line[$"{key}Y"].Format(outcome.Reply[i]);
             }
         }
-    });
+    }
 
     // A spreadsheet would run a cell that starts like a formula.
     private static string AsText(string symbol) => symbol is ['=' or '+' or '-' or '@' or '\t' or '\r', ..]
@@ -40,7 +45,8 @@ internal static class StudyFiles
         writer.WriteString("status", JsonText.Name(row.Minimax.Status));
         writer.WriteNumber("active", row.Active);
         writer.WriteValue("qBefore", row.Before.Q);
-        foreach ((string name, Func<Outcome, double> figure) in new (string, Func<Outcome, double>)[] { ("q", outcome => outcome.Q), ("rho", row.Rho) })
+        (string, Func<Outcome, double>)[] figures = [("q", outcome => outcome.Q), ("rho", row.Rho)];
+        foreach ((string name, Func<Outcome, double> figure) in figures)
         {
             writer.WriteStartObject(name);
             foreach (((string key, _), Outcome outcome) in AttackStudy.Attacks.Zip(row.Attacks))

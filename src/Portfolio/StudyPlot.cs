@@ -20,8 +20,8 @@ internal static class StudyPlot
     public static void Save(IEnumerable<StudyRow> study, string path)
     {
         StudyRow[] rows = [.. study.OrderBy(row => row.B)];
-        Plot reductions = Panel("(a) Relative reduction", "ρ"), values =
-            Panel("(b) Expected return before and after the minimax attack", "q");
+        Plot reductions = Panel("(a) Relative reduction", "ρ");
+        Plot values = Panel("(b) Expected return before and after the minimax attack", "q");
         for (int k = 0; k < Shapes.Length; k++)
             Line(reductions, AttackStudy.Attacks[k].Name, k, rows, row => row.Rho(row.Attacks[k]));
         Line(values, "before", 1, rows, row => row.Before.Q).Color = Colors.Gray;

@@ -10,7 +10,12 @@ internal sealed class BatchCommand : Command
     private readonly ClusterFlags cluster;
     private readonly Argument<string[]> paths =
         new("PATH") { Description = "Problems, or folders to search for them.", Arity = ArgumentArity.OneOrMore };
-    private readonly Option<string> output = new("--output") { Description = "Gets one line of JSON for each problem, as it finishes.", HelpName = "FILE", Required = true };
+    private readonly Option<string> output = new("--output")
+    {
+        Description = "Gets one line of JSON for each problem, as it finishes.",
+        HelpName = "FILE",
+        Required = true,
+    };
     private readonly Option<bool> resume =
         new("--resume") { Description = "Keep the lines already in the output, and solve only the rest." };
 
@@ -42,9 +47,10 @@ internal sealed class BatchCommand : Command
         string[] pending = [.. problems.Where(problem => log.StatusOf(problem) is null)];
         Array.ForEach(pending, path => ProblemInput.WarnOfIgnoredFiles(path, terminal));
         int finished = problems.Count - pending.Length;
+        Problem Read(string path) => ProblemInput.Read(path, options.MemoryLimit);
         await terminal.WithProgressAsync(async show =>
         {
-            await foreach (BatchItem<string> item in solver.SolveAsync(pending, path => ProblemInput.Read(path, options.MemoryLimit), token))
+            await foreach (BatchItem<string> item in solver.SolveAsync(pending, Read, token))
             {
                 log.Append(item);
                 show((double)++finished / problems.Count, $"{finished} of {problems.Count} problems");
@@ -57,7 +63,8 @@ internal sealed class BatchCommand : Command
         string earlier = pending.Length < problems.Count
             ? $", {problems.Count - pending.Length} of them from an earlier run"
             : "";
-        terminal.Say($"{problems.Count} problems{earlier}: {string.Join(", ", counts.Select(count => $"{count.Value} {count.Key}"))}.");
+        string tally = string.Join(", ", counts.Select(count => $"{count.Value} {count.Key}"));
+        terminal.Say($"{problems.Count} problems{earlier}: {tally}.");
         return counts is [{ Key: "optimal" }] ? ExitCode.Success : ExitCode.NotOptimal;
     }
 }

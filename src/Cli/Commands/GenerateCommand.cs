@@ -9,7 +9,12 @@ internal sealed class GenerateCommand : Command
     public const string SolutionSuffix = ".solution.json";
 
     private readonly Terminal terminal;
-    private readonly Option<int> type = new("--type") { Description = "1: the planted point is local. 2: it is global.", HelpName = "1|2", DefaultValueFactory = _ => 2 };
+    private readonly Option<int> type = new("--type")
+    {
+        Description = "1: the planted point is local. 2: it is global.",
+        HelpName = "1|2",
+        DefaultValueFactory = _ => 2,
+    };
     private readonly Option<int> nx = new("--nx") { Description = "The minimiser's variables.", Required = true };
     private readonly Option<int> ny = new("--ny") { Description = "The maximiser's variables.", Required = true };
     private readonly Option<int> rows = new("--m") { Description = "Rows that involve y.", Required = true };
@@ -38,7 +43,9 @@ internal sealed class GenerateCommand : Command
         string path = parsed.GetRequiredValue(output) is [_, ..] name
             ? name
             : throw new ArgumentException("The name of the output is empty.");
-        var generator = new ProblemGenerator((ProblemType)parsed.GetValue(type), parsed.GetValue(nx), parsed.GetValue(ny), parsed.GetValue(rows), parsed.GetValue(active), parsed.GetValue(seed))
+        var generator = new ProblemGenerator(
+            (ProblemType)parsed.GetValue(type), parsed.GetValue(nx), parsed.GetValue(ny),
+            parsed.GetValue(rows), parsed.GetValue(active), parsed.GetValue(seed))
         {
             XRows = parsed.GetValue(xRows),
             XBox = parsed.GetValue(xBox),

@@ -11,9 +11,14 @@ internal sealed class InfoCommand : Command
     {
         SetAction(_ =>
         {
-            terminal.Out.WriteLine($"MinimaxQP {typeof(Solver).Assembly.GetName().Version!.ToString(3)} on {RuntimeInformation.RuntimeIdentifier}, with {Environment.ProcessorCount} processors");
+            string version = typeof(Solver).Assembly.GetName().Version!.ToString(3);
+            terminal.Out.WriteLine($"MinimaxQP {version} on {RuntimeInformation.RuntimeIdentifier}, "
+                + $"with {Environment.ProcessorCount} processors");
             foreach (BackendInfo info in BackendInfo.Discover())
-                terminal.Out.WriteLine(Terminal.Plain($"{JsonText.Name(info.Backend),-10}{(info.IsDefault ? "default" : info.IsAvailable ? "available" : "missing"),-11}{info.Description}"));
+            {
+                string state = info.IsDefault ? "default" : info.IsAvailable ? "available" : "missing";
+                terminal.Out.WriteLine(Terminal.Plain($"{JsonText.Name(info.Backend),-10}{state,-11}{info.Description}"));
+            }
         });
     }
 }

@@ -7,7 +7,10 @@ internal sealed class SolveCommand : Command
 {
     private readonly Terminal terminal;
     private readonly SolverFlags flags;
-    private readonly Argument<string> path = new("PROBLEM") { Description = "A JSON, .npz, .mat or QPS/MPS file, a folder of arrays, or - for standard input." };
+    private readonly Argument<string> path = new("PROBLEM")
+    {
+        Description = "A JSON, .npz, .mat or QPS/MPS file, a folder of arrays, or - for standard input.",
+    };
     private readonly Option<bool> json = new("--json") { Description = "Print the result as JSON, not a summary." };
     private readonly Option<string> output =
         new("--output") { Description = "Write the result: as JSON, or as .mat or .npz if so named.", HelpName = "FILE" };
@@ -15,7 +18,12 @@ internal sealed class SolveCommand : Command
         new("--start") { Description = "Start from a result, or from {\"x\": […], \"y\": […]}.", HelpName = "FILE" };
     private readonly Option<bool> trace =
         new("--trace") { Description = "Print the paper's table of steps, by the stepwise method." };
-    private readonly Option<int> repeat = new("--repeat") { Description = "Solve N times from scratch, and report the median time.", HelpName = "N", DefaultValueFactory = _ => 1 };
+    private readonly Option<int> repeat = new("--repeat")
+    {
+        Description = "Solve N times from scratch, and report the median time.",
+        HelpName = "N",
+        DefaultValueFactory = _ => 1,
+    };
 
     public SolveCommand(Terminal terminal)
         : base("solve", "Solve one problem.")
@@ -46,7 +54,10 @@ internal sealed class SolveCommand : Command
 
         StepTable? steps = parsed.GetValue(trace) ? new(problem) : null;
         SolveResult result = await terminal.WithProgressAsync(show =>
-            Task.FromResult(SolveRepeatedly(Solve, options with { Progress = terminal.ErrorIsInteractive ? new Bar(show) : null }, steps, repeats)));
+        {
+            Bar? bar = terminal.ErrorIsInteractive ? new(show) : null;
+            return Task.FromResult(SolveRepeatedly(Solve, options with { Progress = bar }, steps, repeats));
+        });
 
         // With --json, standard output must be the result and nothing else.
         steps?.Print(result, parsed.GetValue(json) ? terminal with { Out = terminal.Error } : terminal);

@@ -29,7 +29,8 @@ internal static class JsonProblemReader
         }
         catch (JsonException fault)
         {
-            throw new InvalidDataException($"this is not valid JSON, at line {fault.LineNumber + 1}: {fault.Message.Split(" LineNumber:")[0].ReplaceLineEndings(" ")}", fault);
+            string cause = fault.Message.Split(" LineNumber:")[0].ReplaceLineEndings(" ");
+            throw new InvalidDataException($"this is not valid JSON, at line {fault.LineNumber + 1}: {cause}", fault);
         }
     }
 
@@ -116,5 +117,7 @@ internal static class JsonProblemReader
     }
 
     private static JsonTokenType Next(ref Utf8JsonReader reader) =>
-        reader.Read() ? reader.TokenType : throw new InvalidDataException("the JSON ends too early; the file may be truncated.");
+        reader.Read()
+            ? reader.TokenType
+            : throw new InvalidDataException("the JSON ends too early; the file may be truncated.");
 }

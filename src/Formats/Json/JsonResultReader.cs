@@ -30,12 +30,19 @@ internal static class JsonResultReader
             Multipliers = Values(Required(root, "multipliers")),
             Active = [.. Required(root, "active").EnumerateArray().Select(row => row.GetInt32())],
             Conflict = Optional(root, "conflict") is { } conflict ? Values(conflict) : null,
-            Descent = Optional(root, "descent") is { } descent ? new() { X = List(descent, "x"), Multipliers = Values(Required(descent, "multipliers")) } : null,
-            Ascent = Optional(root, "ascent") is { } ascent ? new() { Y = List(ascent, "y"), Weights = Values(Required(ascent, "weights")) } : null,
-            Residuals = Optional(root, "residuals") is { } r ? new(Number(Required(r, "primal")), Number(Required(r, "dual")), Number(Required(r, "complementarity"))) : null,
+            Descent = Optional(root, "descent") is { } descent
+                ? new() { X = List(descent, "x"), Multipliers = Values(Required(descent, "multipliers")) }
+                : null,
+            Ascent = Optional(root, "ascent") is { } ascent
+                ? new() { Y = List(ascent, "y"), Weights = Values(Required(ascent, "weights")) }
+                : null,
+            Residuals = Optional(root, "residuals") is { } r ? Residuals(r) : null,
             Stats = Optional(root, "stats") is { } stats ? Stats(stats) : default,
         };
     }
+
+    private static Residuals Residuals(JsonElement parts) => new(
+        Number(Required(parts, "primal")), Number(Required(parts, "dual")), Number(Required(parts, "complementarity")));
 
     private static SolveStats Stats(JsonElement stats) => new(
         Required(stats, "seconds").GetDouble(),
@@ -56,14 +63,16 @@ internal static class JsonResultReader
     private static double[] List(JsonElement parent, string name) =>
         [.. Required(parent, name).EnumerateArray().Select(Number)];
 
-    private static double Number(JsonElement value) => value.ValueKind == JsonValueKind.Null ? double.NaN : value.GetDouble();
+    private static double Number(JsonElement value) =>
+        value.ValueKind == JsonValueKind.Null ? double.NaN : value.GetDouble();
 
     private static T Name<T>(JsonElement value)
         where T : struct, Enum
     {
         string? text = value.GetString();
         return Enum.GetValues<T>().Where(known => JsonText.Name(known) == text).Cast<T?>().FirstOrDefault()
-            ?? throw new FormatException($"{Faults.Quote(text)} is not one of {string.Join(", ", Enum.GetValues<T>().Select(JsonText.Name))}.");
+            ?? throw new FormatException(
+                $"{Faults.Quote(text)} is not one of {string.Join(", ", Enum.GetValues<T>().Select(JsonText.Name))}.");
     }
 
     private static JsonElement Required(JsonElement parent, string name) =>

@@ -11,11 +11,13 @@ internal static class JsonStartReader
     {
         try
         {
-            var lenient = new JsonDocumentOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
+            var lenient =
+                new JsonDocumentOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
             using var document = JsonDocument.Parse(utf8, lenient);
             (double[]? x, double[]? y) = (Part(document.RootElement, "x"), Part(document.RootElement, "y"));
             return x is null && y is null
-                ? throw new InvalidDataException("a start must be a result, or an object such as {\"x\": [1, 2], \"y\": [0]}.")
+                ? throw new InvalidDataException(
+                    "a start must be a result, or an object such as {\"x\": [1, 2], \"y\": [0]}.")
                 : (x ?? [], y ?? []);
         }
         catch (JsonException fault)
@@ -39,5 +41,7 @@ internal static class JsonStartReader
     }
 
     private static double Number(JsonElement entry, string name) =>
-        entry.ValueKind == JsonValueKind.Number ? entry.GetDouble() : throw new InvalidDataException($"{name} is not a number.");
+        entry.ValueKind == JsonValueKind.Number
+            ? entry.GetDouble()
+            : throw new InvalidDataException($"{name} is not a number.");
 }

@@ -12,7 +12,13 @@ internal static class JsonText
     public static string Object(bool indented, Action<Utf8JsonWriter> writeMembers)
     {
         var buffer = new ArrayBufferWriter<byte>();
-        using (var writer = new Utf8JsonWriter(buffer, new() { Indented = indented, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
+        var options = new JsonWriterOptions
+        {
+            Indented = indented,
+            NewLine = "\n",
+            Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+        };
+        using (var writer = new Utf8JsonWriter(buffer, options))
         {
             writer.WriteStartObject();
             writeMembers(writer);
@@ -23,8 +29,9 @@ internal static class JsonText
     }
 
     public static string Name<T>(T value)
-        where T : struct, Enum => typeof(T) == typeof(Backend) ? value.ToString()
-            .ToLowerInvariant() : JsonNamingPolicy.CamelCase.ConvertName(value.ToString());
+        where T : struct, Enum => typeof(T) == typeof(Backend)
+            ? value.ToString().ToLowerInvariant()
+            : JsonNamingPolicy.CamelCase.ConvertName(value.ToString());
 
     /// <summary>JSON has no spelling for a number that is not finite, so that is null.</summary>
     public static string Number(double? value) => value is { } number && double.IsFinite(number)

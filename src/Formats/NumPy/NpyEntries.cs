@@ -45,15 +45,16 @@ internal static class NpyEntries
     {
         const int Bias = 16383;
         ulong significand = BinaryPrimitives.ReadUInt64LittleEndian(item);
-        int exponent = BinaryPrimitives.ReadUInt16LittleEndian(item[8..]) & 0x7FFF, padding =
-            BinaryPrimitives.ReadUInt16LittleEndian(item[14..]) & 0x7FFF;
+        int exponent = BinaryPrimitives.ReadUInt16LittleEndian(item[8..]) & 0x7FFF;
+        int padding = BinaryPrimitives.ReadUInt16LittleEndian(item[14..]) & 0x7FFF;
         if (exponent == 0 ? Math.Abs(padding - Bias) < 128 : significand >> 63 == 0)
         {
             throw new InvalidDataException(
                 "these longdouble entries may not be in the x86 layout; save the array as float64.");
         }
 
-        double magnitude = exponent < 0x7FFF ? Math.ScaleB(significand, exponent - Bias - 63) : significand << 1 == 0 ? double.PositiveInfinity : double.NaN;
+        double magnitude = exponent < 0x7FFF ? Math.ScaleB(significand, exponent - Bias - 63)
+            : significand << 1 == 0 ? double.PositiveInfinity : double.NaN;
         return item[9] >= 0x80 ? -magnitude : magnitude;
     }
 }

@@ -16,6 +16,9 @@ internal sealed partial record NpyHeader(char Kind, int ItemSize, bool BigEndian
 {
     private const int LongestHeader = 1 << 16;
 
+    private static readonly string[] Types =
+        ["f2", "f4", "f8", "f16", "i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8", "b1", "O"];
+
     public static ReadOnlySpan<byte> Magic => [0x93, (byte)'N', (byte)'U', (byte)'M', (byte)'P', (byte)'Y'];
 
     public int Rows => Shape.Length >= 2 ? Shape[0] : 1;
@@ -36,15 +39,22 @@ internal sealed partial record NpyHeader(char Kind, int ItemSize, bool BigEndian
         int prefix = start[6] == 1 ? 10 : 12;
         stream.ReadExactly(start[10..prefix]);
         uint textLength = BinaryPrimitives.ReadUInt32LittleEndian(start[8..]);
-        if (textLength > Math.Min(LongestHeader, length - prefix))
-            throw new InvalidDataException(textLength > LongestHeader ? $"the header claims {textLength} bytes, and the limit is {LongestHeader}." : "the header is truncated.");
+        if (textLength > LongestHeader)
+            throw new InvalidDataException($"the header claims {textLength} bytes, and the limit is {LongestHeader}.");
+        if (textLength > length - prefix)
+            throw new InvalidDataException("the header is truncated.");
         var text = new byte[textLength];
         stream.ReadExactly(text);
 
         NpyHeader header = Parse(Encoding.Latin1.GetString(text), prefix + text.Length, blocks);
         double promised = (double)header.Rows * header.Columns * header.ItemSize;
         if (promised > length - header.Offset)
-            throw new InvalidDataException($"the file is truncated: its header promises {header.Rows}×{header.Columns} entries, but only {length - header.Offset} bytes follow.");
+        {
+            throw new InvalidDataException(
+                $"the file is truncated: its header promises {header.Rows}×{header.Columns} entries, "
+                + $"but only {length - header.Offset} bytes follow.");
+        }
+
         return header;
     }
 
@@ -55,22 +65,30 @@ internal sealed partial record NpyHeader(char Kind, int ItemSize, bool BigEndian
             throw new InvalidDataException("the header is damaged.");
         string name = type.Groups[2].Value;
         bool isText = TextType().IsMatch(name) && shape.Groups[1].Value == "";
-        if (!isText && name is not ("f2" or "f4" or "f8" or "f16" or "i1" or "i2" or "i4" or "i8" or "u1" or "u2" or "u4" or "u8" or "b1" or "O"))
-            throw new InvalidDataException($"the entries must be real numbers, but their dtype is {(type.Success ? Faults.Quote(name) : "structured")}.");
+        if (!isText && !Types.Contains(name))
+        {
+            string found = type.Success ? Faults.Quote(name) : "structured";
+            throw new InvalidDataException($"the entries must be real numbers, but their dtype is {found}.");
+        }
 
-        // Python 2 wrote 3L for 3.
         string[] parts =
             shape.Groups[1].Value.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
         if (parts.Length > (blocks ? 3 : 2))
             throw new InvalidDataException($"the array has {parts.Length} dimensions, and at most 2 are allowed.");
-        int[] lengths = Array.ConvertAll(parts, part => int.TryParse(part.TrimEnd('L'), NumberStyles.None, CultureInfo.InvariantCulture, out int value)
-            ? value
-            : throw new InvalidDataException($"the header claims a size of {Faults.Quote(part)}, and the limit is {int.MaxValue}."));
-        if (lengths is [_, var height, var width] && ((long)height * width > int.MaxValue || order.Groups[1].Value == "True"))
+        int[] lengths = Array.ConvertAll(parts, ParseLength);
+        bool fortran = order.Groups[1].Value == "True", bigEndian = type.Groups[1].Value == ">";
+        if (lengths is [_, var height, var width] && ((long)height * width > int.MaxValue || fortran))
             throw new InvalidDataException("the blocks are too large, or in Fortran order; save the matrix as CSR.");
         int size = name == "O" ? 0 : int.Parse(name[1..], CultureInfo.InvariantCulture);
-        return new(name[0], name[0] == 'U' ? 4 * size : size, type.Groups[1].Value == ">", order.Groups[1].Value == "True", lengths, offset);
+        return new(name[0], name[0] == 'U' ? 4 * size : size, bigEndian, fortran, lengths, offset);
     }
+
+    // Python 2 wrote 3L for 3.
+    private static int ParseLength(string text) =>
+        int.TryParse(text.TrimEnd('L'), NumberStyles.None, CultureInfo.InvariantCulture, out int value)
+            ? value
+            : throw new InvalidDataException(
+                $"the header claims a size of {Faults.Quote(text)}, and the limit is {int.MaxValue}.");
 
     [GeneratedRegex("""['"]descr['"]\s*:\s*['"]([<>|=]?)([^'"]{0,20})['"]""")]
     private static partial Regex Type();

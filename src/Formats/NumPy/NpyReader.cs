@@ -15,7 +15,8 @@ internal static partial class NpyReader
     {
         using FileStream stream = File.OpenRead(path);
         NpyHeader header = NpyHeader.Read(stream, stream.Length);
-        bool asWeStoreIt = header is { Kind: 'f', ItemSize: 8, BigEndian: false, Shape.Length: 2 } && BitConverter.IsLittleEndian && header.Offset % 8 == 0
+        bool asWeStoreIt = header is { Kind: 'f', ItemSize: 8, BigEndian: false, Shape.Length: 2 }
+            && BitConverter.IsLittleEndian && header.Offset % 8 == 0
             && (!header.FortranOrder || (symmetric && header.Rows == header.Columns));
         return asWeStoreIt && stream.Length >= SmallestMapped
             ? new(MappedFile.View(stream, header.Offset, header.Rows, header.Columns), IsFlat: false)
@@ -49,7 +50,8 @@ internal static partial class NpyReader
         {
             int count = (int)Math.Min(chunk, values.Length - start);
             stream.ReadExactly(bytes, 0, count * header.ItemSize);
-            NpyEntries.Convert(header, bytes.AsSpan(0, count * header.ItemSize), header.FortranOrder ? entries.AsSpan(0, count) : values.AsSpan((int)start, count));
+            Span<double> target = header.FortranOrder ? entries.AsSpan(0, count) : values.AsSpan((int)start, count);
+            NpyEntries.Convert(header, bytes.AsSpan(0, count * header.ItemSize), target);
             for (int k = 0; header.FortranOrder && k < count; k++)
                 values[(start + k) % header.Rows * header.Columns + (start + k) / header.Rows] = entries[k];
         }

@@ -11,7 +11,12 @@ internal sealed class QpsReader(bool fixedColumns)
     private const int NumberWidth = 12;
 
     private static readonly (int Start, int Length)[] Fields = [(1, 2), (4, 8), (14, 8), (24, 12), (39, 8), (49, 12)];
-    private static readonly string[] Sections = ["NAME", "OBJSENSE", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "QUADOBJ", "QMATRIX", "QSECTION", "ENDATA"];
+    private static readonly string[] Sections =
+    [
+        "NAME", "OBJSENSE", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS",
+        "QUADOBJ", "QMATRIX", "QSECTION", "ENDATA",
+    ];
+
     private static readonly string[] Unsupported =
         ["QCMATRIX", "CSECTION", "SOS", "INDICATORS", "GENCONS", "PWLOBJ", "LAZYCONS", "USERCUTS"];
 
@@ -116,10 +121,12 @@ internal sealed class QpsReader(bool fixedColumns)
     }
 
     // A comment keeps to no columns: it began in an earlier field, or begins in this gap.
-    private string[]? BeforeComment(string line, int gap, List<string> fields) =>
-        fields.Count > 2 && fields.FindIndex(2, sections.Comments.CouldStart) is >= 0 and var comment ? [.. fields[..comment]]
-        : fields.Count >= 2 && QpsComments.IsMark(line.AsSpan(gap).TrimStart()[0]) ? [.. fields]
-        : null;
+    private string[]? BeforeComment(string line, int gap, List<string> fields)
+    {
+        if (fields.Count > 2 && fields.FindIndex(2, sections.Comments.CouldStart) is >= 0 and var comment)
+            return [.. fields[..comment]];
+        return fields.Count >= 2 && QpsComments.IsMark(line.AsSpan(gap).TrimStart()[0]) ? [.. fields] : null;
+    }
 
     private static ReadOnlySpan<char> Slice(string line, int start, int length) => start >= line.Length
         ? []

@@ -77,12 +77,16 @@ internal sealed class QpsSections
     }
 
     private static double Number(string text) =>
-        NumberText.TryParse(text, out double value) && !double.IsNaN(value) ? value : throw new InvalidDataException($"{Faults.Quote(text)} is not a number.");
+        NumberText.TryParse(text, out double value) && !double.IsNaN(value)
+            ? value
+            : throw new InvalidDataException($"{Faults.Quote(text)} is not a number.");
 
     private static bool IsNumber(string text) => NumberText.TryParse(text, out _);
 
     private static int Find(Dictionary<string, int> names, string name, string kind) =>
-        names.TryGetValue(name, out int index) ? index : throw new InvalidDataException($"there is no {kind} {Faults.Quote(name)}.");
+        names.TryGetValue(name, out int index)
+            ? index
+            : throw new InvalidDataException($"there is no {kind} {Faults.Quote(name)}.");
 
     private static double Once(double? old, double value, string name) => old is null ? value : throw Repeated(name);
 
@@ -106,7 +110,8 @@ internal sealed class QpsSections
         if (listedColumns.TryGetValue(name, out string? twin))
         {
             throw new InvalidDataException(
-                $"there is no column {Faults.Quote(name)}; write {Faults.Quote(twin)}, or list it in COLUMNS if it is another.");
+                $"there is no column {Faults.Quote(name)}; write {Faults.Quote(twin)}, "
+                + "or list it in COLUMNS if it is another.");
         }
 
         // More likely a comment, or an entry that was commented out, than a new variable.
@@ -204,10 +209,12 @@ internal sealed class QpsSections
         }
     }
 
-    // The format lets a solver pick one of several sets, but a second name is more often a slip. A blank one continues the set.
+    // The format lets a solver pick one of several sets, but a second name is more often a slip.
+    // A blank one continues the set.
     private void CheckSet(string section, string name)
     {
-        if (name != "" && !firstSets.TryAdd(section, name) && !firstSets[section].Equals(name, StringComparison.OrdinalIgnoreCase))
+        if (name != "" && !firstSets.TryAdd(section, name)
+            && !firstSets[section].Equals(name, StringComparison.OrdinalIgnoreCase))
         {
             throw new InvalidDataException(
                 $"{section} has two sets, {Faults.Quote(firstSets[section])} and {Faults.Quote(name)}; keep one.");

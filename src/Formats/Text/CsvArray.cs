@@ -30,10 +30,11 @@ internal static class CsvArray
     }
 
     /// <summary>Adds the cells that were passed over to a complaint, since another member may have been blamed.</summary>
-    public static string Explain(string complaint, IReadOnlyDictionary<string, RawArray> members) => complaint + string.Concat(
-        from member in members
-        where member.Value.Doubt != "" && !complaint.Contains(member.Value.Doubt, StringComparison.Ordinal)
-        select $" In {member.Key}: {member.Value.Doubt}");
+    public static string Explain(string complaint, IReadOnlyDictionary<string, RawArray> members) =>
+        complaint + string.Concat(
+            from member in members
+            where member.Value.Doubt != "" && !complaint.Contains(member.Value.Doubt, StringComparison.Ordinal)
+            select $" In {member.Key}: {member.Value.Doubt}");
 
     private static RawArray Or(RawArray array, RawArray? last) =>
         array with { Alternative = array.Alternative is { } next ? Or(next, last) : last };
@@ -77,8 +78,10 @@ internal static class CsvArray
         CsvRow? passed = labelled ? first : heading?.Cells.Length == first.Cells.Length ? heading : title;
         if (passed is not { Cells: [var cell, ..] } row || !IsText(cell, missing))
             return array;
-        string note = $"Line {row.Line}, column 1 is {Faults.Quote(cell)}, which is not a number, so it was taken for a {(labelled ? "label" : "title")}.";
-        if (labelled && rest.Rows().TakeWhile(above => above.Line < first.Line).LastOrDefault(above => above.Cells.Length > 1) is { Cells: [_, var value, ..] } header)
+        string note = $"Line {row.Line}, column 1 is {Faults.Quote(cell)}, which is not a number, "
+            + $"so it was taken for a {(labelled ? "label" : "title")}.";
+        IEnumerable<CsvRow> above = rest.Rows().TakeWhile(line => line.Line < first.Line);
+        if (labelled && above.LastOrDefault(line => line.Cells.Length > 1) is { Cells: [_, var value, ..] } header)
             note += $" Line {header.Line} was taken for a header, since {Faults.Quote(value)} is not a number.";
         bool suspect = !char.IsLetter(cell[0]) || (!labelled && row.Cells.Any(text => DecimalMark.CouldBeNumber(text)));
         return array with { Hint = array.IsVector ? $"{note} {array.Hint}".TrimEnd() : "", Doubt = suspect ? note : "" };
@@ -112,17 +115,21 @@ internal static class CsvArray
 
         // pandas and R number the rows under an empty corner; pandas numbers the columns too.
         bool corner = table.Rows().TakeWhile(IsHeading).Any(row => row.Cells[0] == "");
-        int labels = hasLabels || (indented == rows && (missing is null || rows > 1)) || (corner && numbered == rows) ? 1 : 0;
+        bool hasMargin = indented == rows && (missing is null || rows > 1);
+        int labels = hasLabels || hasMargin || (corner && numbered == rows) ? 1 : 0;
         IEnumerable<CsvRow> body = Body(table).Skip(HasColumnNumbers(table) ? 1 : 0);
         RawArray array = Parse(body, labels, mark.IsComma(askNeighbours), missing);
         if (missing is not { } noLimit || !array.IsVector)
             return array;
-        foreach (double[] reading in CsvGaps.Readings(table, [.. body], array.ToArray(), indented == rows && rows > 1 ? 0 : labels, noLimit))
+        foreach (double[] reading in CsvGaps.Readings(table, [.. body], array.ToArray(), hasMargin ? 0 : labels, noLimit))
             array = reading.Length > array.Length ? Or(array, RawArray.Flat(reading)) : array;
         return array.Alternative is not null || table.Lines().Any(row => row.Cells is [])
             ? array with { Hint = CsvGaps.Hint }
             : array;
     }
+
+    private static InvalidDataException NotANumber(int line, int column, string cell) =>
+        new($"line {line}, column {column + 1} is {(cell == "" ? "empty" : Faults.Quote(cell))}, but it must be a number.");
 
     private static RawArray Parse(IEnumerable<CsvRow> body, int firstColumn, bool comma, double? missing)
     {
@@ -143,7 +150,7 @@ internal static class CsvArray
             {
                 values.Add(DecimalMark.TryParse(cells[j], comma, out double value) ? value
                     : IsMissing(cells[j]) && missing is { } noLimit ? noLimit
-                    : throw new InvalidDataException($"line {line}, column {j + 1} is {(cells[j] == "" ? "empty" : Faults.Quote(cells[j]))}, but it must be a number."));
+                    : throw NotANumber(line, j, cells[j]));
             }
         }
 

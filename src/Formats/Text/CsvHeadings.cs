@@ -37,7 +37,8 @@ internal static class CsvHeadings
 
         // Above rows that have no labels, it can be nothing else.
         CsvRow[] lead = [.. top.TakeWhile(row => IsWord(row) || IsHeading(row))];
-        if (lead.Length < top.Length && !Body(table).Skip(lead.Length).Any(row => row.Width > 1 && IsText(row.Cells[0], missing)))
+        bool HasLabel(CsvRow row) => row.Width > 1 && IsText(row.Cells[0], missing);
+        if (lead.Length < top.Length && !Body(table).Skip(lead.Length).Any(HasLabel))
             return lead.Last(row => !IsHeading(row));
         bool unlike = second.Cells.Length > 1
             ? IsHeading(second) || second.Cells.Length != first.Cells.Length
@@ -47,12 +48,16 @@ internal static class CsvHeadings
 
     /// <summary>Whether a row is a word and a year.</summary>
     public static bool IsDated(CsvRow row) =>
-        row.Cells is [var word, ['1', '9', _, _] or ['2', '0', _, _]] && IsText(word, 0) && row.Cells[1].All(char.IsAsciiDigit);
+        row.Cells is [var word, ['1', '9', _, _] or ['2', '0', _, _]]
+        && IsText(word, 0) && row.Cells[1].All(char.IsAsciiDigit);
 
-    // Without its index, pandas heads floats with bare column numbers. Where it also wrote a whole number as 1.0, no doubt is left.
+    // Without its index, pandas heads floats with bare column numbers.
+    // Where it also wrote a whole number as 1.0, no doubt is left.
     public static bool HasColumnNumbers(CsvText table)
     {
-        if (Body(table).Take(2).ToArray() is not [var first, _] || !CountsFromZero(first.Cells) || first.Width > first.Cells.Length && first.Cells.Length == 1)
+        if (Body(table).Take(2).ToArray() is not [var first, _] || !CountsFromZero(first.Cells))
+            return false;
+        if (first is { Cells: [_], Width: > 1 })
             return false;
         IEnumerable<string> rest = Body(table).Skip(1).SelectMany(row => row.Cells).Where(cell => cell != "");
         if (rest.Any(cell => cell.TrimStart('-').All(char.IsAsciiDigit)))
@@ -62,7 +67,8 @@ internal static class CsvHeadings
 
         // In one column, the header would pass unnoticed by making up for an empty cell, which pandas writes as "".
         return first.Cells.Length > 1 || table.Lines().Any(row => row is { Cells: [], Width: 1 })
-            ? throw new InvalidDataException($"line {first.Line} could be numbers or pandas' header; delete it, or write its first number as 0.0.")
+            ? throw new InvalidDataException(
+                $"line {first.Line} could be numbers or pandas' header; delete it, or write its first number as 0.0.")
             : false;
     }
 

@@ -37,7 +37,13 @@ internal sealed partial record CsvText(string Text, char Separator)
     /// <summary>The rows and the empty lines among them. One without even a separator or "" has a width of 0.</summary>
     public IEnumerable<CsvRow> Lines()
     {
-        using SepReader reader = Sep.New(Separator).Reader(options => options with { HasHeader = false, Unescape = true, DisableColCountCheck = true, Trim = SepTrim.All }).FromText(Text);
+        using SepReader reader = Sep.New(Separator).Reader(options => options with
+        {
+            HasHeader = false,
+            Unescape = true,
+            DisableColCountCheck = true,
+            Trim = SepTrim.All,
+        }).FromText(Text);
         while (Next(reader) is { } row)
         {
             if (row.Line > TitleLines && (row.Cells is [] || !IsComment(row.Cells[0])))
@@ -71,7 +77,8 @@ internal sealed partial record CsvText(string Text, char Separator)
         }
 
         // Without a header, Sep 0.18 gives the first row the line number of the second.
-        return new(row.RowIndex == 0 ? 1 : row.LineNumberFrom, [.. cells.Take(cells.FindLastIndex(cell => cell != "") + 1)], blank ? 0 : cells.Count);
+        int line = row.RowIndex == 0 ? 1 : row.LineNumberFrom;
+        return new(line, [.. cells.Take(cells.FindLastIndex(cell => cell != "") + 1)], blank ? 0 : cells.Count);
     }
 
     private static char GuessSeparator(string text)
@@ -79,16 +86,18 @@ internal sealed partial record CsvText(string Text, char Separator)
         string tail = text.Length <= 1 << 16
             ? text
             : text[Math.Max(0, text.LastIndexOfAny(['\r', '\n'], text.Length - (1 << 16)))..];
-        string[] lines = [.. tail.Split(['\r', '\n']).Where(line => line.Any(char.IsAsciiDigit) && !IsComment(line)).TakeLast(9).Select(line => Quoted().Replace(line, "q"))];
+        string[] lines = [.. tail.Split(['\r', '\n']).Where(line => line.Any(char.IsAsciiDigit) && !IsComment(line))
+            .TakeLast(9).Select(line => Quoted().Replace(line, "q"))];
 
         // A title with a digit in it is still mostly letters.
-        lines = lines.Where(line => line.Count(char.IsLetter) <= 2 * line.Count(char.IsAsciiDigit))
-            .ToArray() is [_, ..] numeric ? numeric : lines;
-        if (lines is [[var initial, ..], _, ..] && char.IsLetter(initial) && !lines.Skip(1).Any(line => char.IsLetter(line[0])))
+        if (Array.FindAll(lines, line => line.Count(char.IsLetter) <= 2 * line.Count(char.IsAsciiDigit)) is [_, ..] numeric)
+            lines = numeric;
+        if (lines.Length > 1 && char.IsLetter(lines[0][0]) && !lines.Skip(1).Any(line => char.IsLetter(line[0])))
             lines = lines[1..];
         foreach (char candidate in ";\t|,")
         {
-            if (lines.Length > 0 && 2 * lines.Count(line => line.Trim(' ').Contains(candidate, StringComparison.Ordinal)) >= lines.Length)
+            int having = lines.Count(line => line.Trim(' ').Contains(candidate, StringComparison.Ordinal));
+            if (lines.Length > 0 && 2 * having >= lines.Length)
                 return candidate;
         }
 

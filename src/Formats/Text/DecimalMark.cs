@@ -41,7 +41,9 @@ internal sealed partial class DecimalMark(char separator)
         // A point is in doubt only where commas may be decimal marks: beside them, or between semicolons.
         return askNeighbours?.Invoke() ?? (commaInDoubt is null && separator != ';'
             ? false
-            : throw new InvalidDataException($"the mark in {Faults.Quote(doubt)} could be a decimal mark or group thousands; save the file with commas between the cells, decimal points and no grouping."));
+            : throw new InvalidDataException(
+                $"the mark in {Faults.Quote(doubt)} could be a decimal mark or group thousands; "
+                + "save the file with commas between the cells, decimal points and no grouping."));
     }
 
     public static bool TryParse(ReadOnlySpan<char> cell, bool comma, out double value)

@@ -10,7 +10,11 @@ internal sealed partial class DateColumn(DateOrder given)
     private static readonly CultureInfo Spelling = WithCentury();
 
     private static readonly string[] Spelt =
-        ["yyyyMMdd", "yyyy MMM d", .. from month in new[] { "MMM", "MMMM" } from year in new[] { "yyyy", "yy" } from order in new[] { "d {0} {1}", "{0} d {1}" } select string.Format(CultureInfo.InvariantCulture, order, month, year)];
+    [
+        "yyyyMMdd", "yyyy MMM d",
+        "d MMM yyyy", "MMM d yyyy", "d MMM yy", "MMM d yy",
+        "d MMMM yyyy", "MMMM d yyyy", "d MMMM yy", "MMMM d yy",
+    ];
 
     private readonly List<DateOrder> possible = given == DateOrder.Auto
         ? [DateOrder.Dmy, DateOrder.Mdy, DateOrder.Ymd]
@@ -27,8 +31,9 @@ internal sealed partial class DateColumn(DateOrder given)
             return;
 
         // Nobody puts a two-digit year first and then slashes or dots.
+        bool IsUnlikely(DateOrder order) => order == DateOrder.Ymd && possible.Count > 1 && match.Groups[2].Value != "-";
         if (possible.Exists(order => Build(match, order) is not null))
-            possible.RemoveAll(order => Build(match, order) is null || (order == DateOrder.Ymd && possible.Count > 1 && match.Groups[2].Value != "-"));
+            possible.RemoveAll(order => Build(match, order) is null || IsUnlikely(order));
         if (possible.Select(order => Build(match, order)).Distinct().Count() > 1)
             example = cell;
     }
@@ -37,7 +42,9 @@ internal sealed partial class DateColumn(DateOrder given)
     {
         if (possible.Count > 1 && example is not null)
         {
-            throw new InvalidDataException($"the order of day and month in {Faults.Quote(example)} is ambiguous; give --date-order {string.Join(" or ", possible).ToLowerInvariant()}.");
+            throw new InvalidDataException(
+                $"the order of day and month in {Faults.Quote(example)} is ambiguous; "
+                + $"give --date-order {string.Join(" or ", possible).ToLowerInvariant()}.");
         }
 
         if (Iso(cell) is { } iso)
@@ -58,7 +65,12 @@ internal sealed partial class DateColumn(DateOrder given)
     private static DateOnly? Build(Match match, DateOrder order)
     {
         int Part(int group) => int.Parse(match.Groups[group].ValueSpan, CultureInfo.InvariantCulture);
-        (int year, int month, int day) = order switch { DateOrder.Dmy => (Part(4), Part(3), Part(1)), DateOrder.Mdy => (Part(4), Part(1), Part(3)), _ => (Part(1), Part(3), Part(4)) };
+        (int year, int month, int day) = order switch
+        {
+            DateOrder.Dmy => (Part(4), Part(3), Part(1)),
+            DateOrder.Mdy => (Part(4), Part(1), Part(3)),
+            _ => (Part(1), Part(3), Part(4)),
+        };
         year = year < 100 ? Spelling.Calendar.ToFourDigitYear(year) : year;
         return year >= 1000 && month is >= 1 and <= 12 && day >= 1 && day <= DateTime.DaysInMonth(year, month)
             ? new DateOnly(year, month, day)
@@ -68,8 +80,14 @@ internal sealed partial class DateColumn(DateOrder given)
     private static DateOnly? Unambiguous(string cell)
     {
         // A spreadsheet's count of days, or seconds or milliseconds since 1970.
-        if (cell.Length is 5 or 9 or 10 or 12 or 13 && long.TryParse(cell, NumberStyles.None, CultureInfo.InvariantCulture, out long count))
-            return DateOnly.FromDateTime(cell.Length == 5 ? DateTime.FromOADate(count) : DateTime.UnixEpoch.AddMilliseconds(cell.Length < 12 ? 1000 * count : count));
+        if (cell.Length is 5 or 9 or 10 or 12 or 13
+            && long.TryParse(cell, NumberStyles.None, CultureInfo.InvariantCulture, out long count))
+        {
+            return DateOnly.FromDateTime(cell.Length == 5
+                ? DateTime.FromOADate(count)
+                : DateTime.UnixEpoch.AddMilliseconds(cell.Length < 12 ? 1000 * count : count));
+        }
+
         string words = Punctuation().Replace(WeekdayOrTime().Replace(cell, ""), " ").Trim()
             .Replace("Sept ", "Sep ", StringComparison.OrdinalIgnoreCase);
         return DateOnly.TryParseExact(words, Spelt, Spelling, DateTimeStyles.None, out DateOnly day) ? day : null;
@@ -86,7 +104,8 @@ internal sealed partial class DateColumn(DateOrder given)
     [GeneratedRegex(@"^([0-9]{1,4})([-/.]) ?([0-9]{1,2})\2 ?([0-9]{1,4})\.?(,?[ T][0-9]{1,2}:.*|Z)?$")]
     private static partial Regex ThreeNumbers();
 
-    [GeneratedRegex(@"^(Mon|Tue|Wed|Thu|Fri|Sat|Sun)[a-z]*|(?<=[0-9])(st|nd|rd|th)\b|[ T][0-9]{1,2}:.*$", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(
+        @"^(Mon|Tue|Wed|Thu|Fri|Sat|Sun)[a-z]*|(?<=[0-9])(st|nd|rd|th)\b|[ T][0-9]{1,2}:.*$", RegexOptions.IgnoreCase)]
     private static partial Regex WeekdayOrTime();
 
     [GeneratedRegex(@"[-/.,\s]+")]

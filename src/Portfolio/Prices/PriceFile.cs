@@ -90,7 +90,8 @@ internal sealed partial class PriceFile(CsvText table, PriceLayout layout, strin
             string symbol = Symbol(series.Symbol ?? (layout.Symbol >= 0 ? Cell(row, layout.Symbol) : ownName));
             if (!options.Includes(day))
                 continue;
-            var quote = new Quote(symbol, day, Number(row, series.Close, comma), Number(row, series.Volume, comma), row.Line);
+            var quote = new Quote(
+                symbol, day, Number(row, series.Close, comma), Number(row, series.Volume, comma), row.Line);
             if (quote.Close <= 0 || quote.Volume < 0)
             {
                 throw new InvalidDataException(quote.Close <= 0

@@ -20,11 +20,15 @@ internal sealed record PriceHistory(string[] Symbols, DateOnly[] Days, double[][
 
         if (all.All(series => series.Quotes.All(quote => quote.Volume is null or 0)))
             throw new InvalidDataException("There are no volumes: every one is missing or 0.");
-        var kept = all.ToDictionary(series => series.Symbol, series => series.Quotes.Where(quote => quote is { Close: not null, Volume: not null }).ToDictionary(quote => quote.Day));
+        var kept = all.ToDictionary(
+            series => series.Symbol,
+            series => series.Quotes.Where(quote => quote is { Close: not null, Volume: not null })
+                .ToDictionary(quote => quote.Day));
 
         void LeaveOut(Func<Dictionary<DateOnly, Quote>, string?> fault)
         {
-            foreach (var group in kept.GroupBy(series => fault(series.Value), series => series.Key).Where(group => group.Key is not null).ToList())
+            var byFault = kept.ToLookup(series => fault(series.Value), series => series.Key);
+            foreach (var group in byFault.Where(group => group.Key is not null))
             {
                 note($"Left out {string.Join(", ", group)}: {group.Key}.");
                 foreach (string symbol in group)
@@ -34,10 +38,15 @@ internal sealed record PriceHistory(string[] Symbols, DateOnly[] Days, double[][
 
         LeaveOut(
             quotes => quotes.Count == 0 ? "no day in the period has both a close and a volume" : Unusable(quotes.Values));
-        DateOnly[] usual = [.. kept.Values.SelectMany(quotes => quotes.Keys).CountBy(day => day).Where(day => 2 * day.Value > kept.Count).Select(day => day.Key)];
-        LeaveOut(quotes => usual.Count(day => !quotes.ContainsKey(day)) is var missing && missing > MostMissing * usual.Length ? $"no figures on {missing} of the {usual.Length} days that most symbols have" : null);
+        DateOnly[] usual = [.. kept.Values.SelectMany(quotes => quotes.Keys).CountBy(day => day)
+            .Where(day => 2 * day.Value > kept.Count).Select(day => day.Key)];
+        LeaveOut(quotes => usual.Count(day => !quotes.ContainsKey(day)) is var missing
+            && missing > MostMissing * usual.Length
+            ? $"no figures on {missing} of the {usual.Length} days that most symbols have"
+            : null);
 
-        DateOnly[] seen = [.. all.Where(series => kept.ContainsKey(series.Symbol)).SelectMany(series => series.Quotes).Select(quote => quote.Day).Distinct().Order()];
+        DateOnly[] seen = [.. all.Where(series => kept.ContainsKey(series.Symbol))
+            .SelectMany(series => series.Quotes).Select(quote => quote.Day).Distinct().Order()];
         ILookup<string, DateOnly> byLack = seen.ToLookup(
             day => Some([.. kept.Where(series => !series.Value.ContainsKey(day)).Select(series => series.Key)]));
         foreach (var group in byLack.Where(group => group.Key != ""))
@@ -53,7 +62,8 @@ internal sealed record PriceHistory(string[] Symbols, DateOnly[] Days, double[][
         return new(symbols, days, Table(quote => quote.Close), Table(quote => quote.Volume));
     }
 
-    private static string? Unusable(IEnumerable<Quote> quotes) => quotes.All(quote => quote.Volume == 0) ? "the volume is always 0"
+    private static string? Unusable(IEnumerable<Quote> quotes) =>
+        quotes.All(quote => quote.Volume == 0) ? "the volume is always 0"
         : quotes.Skip(2).Any() && !quotes.DistinctBy(quote => quote.Close).Skip(1).Any() ? "the price never changes"
         : null;
 
@@ -62,14 +72,15 @@ internal sealed record PriceHistory(string[] Symbols, DateOnly[] Days, double[][
     {
         string? fault = symbols == 0 ? "No symbol is left."
             : symbols > MostSymbols ? $"There are {symbols} symbols, and the limit is {MostSymbols}."
-            : days < symbols + 2 ? $"There are too few days for a definite covariance Σ: {symbols} symbols need at least {symbols + 2} days in common, and have {days}."
+            : days < symbols + 2 ? $"There are too few days for a definite covariance Σ: "
+                + $"{symbols} symbols need at least {symbols + 2} days in common, and have {days}."
             : null;
         if (fault is not null)
             throw new InvalidDataException(fault);
     }
 
-    private static string Some(string[] names) => string.Join(
-        ", ", names.Take(MostNamed)) + (names.Length > MostNamed ? $" and {names.Length - MostNamed} more" : "");
+    private static string Some(string[] names) =>
+        string.Join(", ", names.Take(MostNamed)) + (names.Length > MostNamed ? $" and {names.Length - MostNamed} more" : "");
 
     private static string Span(DateOnly[] days) => days.Length <= MostNamed
         ? string.Join(", ", days.Select(day => $"{day:O}"))

@@ -31,7 +31,7 @@ internal sealed partial record PriceLayout(CsvRow[] Header, int Date, int Symbol
     public static PriceLayout? Find(CsvText table, bool adjusted)
     {
         CsvRow[] top = [.. table.Rows().Take(MostHeaderRows)];
-        int named = Array.FindIndex(top, row => row.Cells.Length > 1 && row.Cells.Any(cell => Split(cell).Field is Field.Close or Field.AdjustedClose or Field.Volume));
+        int named = Array.FindIndex(top, row => row.Cells.Length > 1 && row.Cells.Any(cell => IsFigure(Split(cell).Field)));
         if (named < 0)
         {
             return !top.Any(row => row.Cells.Length > 1 && row.Cells.Any(cell => Classify(cell) == Field.Date)) ? null
@@ -40,13 +40,10 @@ internal sealed partial record PriceLayout(CsvRow[] Header, int Date, int Symbol
 
         string[] names = top[named].Cells;
 
-        // A ticker stands over at least a close and a volume, which tells its row from one of units.
-        bool IsTickerRow(int i) => i >= 0 && i < top.Length && top[i].Cells is [var first, _, ..]
-            && (first == "" || Classify(first) == Field.Symbol)
-            && !top[i].Cells.Any(DateColumn.LooksLikeDate) && top[i].Cells.Skip(1).CountBy(cell => cell)
-                .All(ticker => ticker.Key == "" || ticker.Value > 1) && top[i].Cells.Length >= names.Length;
-        string[]? tickers = IsTickerRow(named + 1) ? top[named + 1].Cells : IsTickerRow(named - 1)
-            && top[named - 1].Cells.Length == names.Length ? top[named - 1].Cells : null;
+        bool IsTickerRow(int i) => i >= 0 && i < top.Length && AreTickers(top[i].Cells, names.Length);
+        string[]? tickers = IsTickerRow(named + 1) ? top[named + 1].Cells
+            : IsTickerRow(named - 1) && top[named - 1].Cells.Length == names.Length ? top[named - 1].Cells
+            : null;
         int rows = named + (IsTickerRow(named + 1) ? 2 : 1);
         rows += rows < top.Length && top[rows].Cells is [var label] && Classify(label) is Field.Date or Field.Time ? 1 : 0;
 
@@ -54,13 +51,14 @@ internal sealed partial record PriceLayout(CsvRow[] Header, int Date, int Symbol
         int date = Column(Field.Date) >= 0 ? Column(Field.Date) : Math.Max(0, Column(Field.Time));
         var symbols = names.Select(
             (name, j) => (Column: j, Split(name).Field, Symbol: tickers?.ElementAtOrDefault(j) ?? Split(name).Symbol))
-            .Where(column => column.Column != date && column.Field is Field.Close or Field.AdjustedClose or Field.Volume)
+            .Where(column => column.Column != date && IsFigure(column.Field))
             .GroupBy(column => column.Symbol, column => (column.Column, column.Field)).ToList();
 
         // Beside a plain Close, a name such as Prev_Close is another figure, not a symbol called Prev.
         if (symbols.Exists(symbol => symbol.Key is null))
             symbols.RemoveAll(symbol => symbol.Key is not null);
-        return new(top[..rows], date, tickers is null ? Column(Field.Symbol) : -1, [.. symbols.Select(symbol => Locate(symbol.Key, [.. symbol], adjusted, names))]);
+        Series[] series = [.. symbols.Select(symbol => Locate(symbol.Key, [.. symbol], adjusted, names))];
+        return new(top[..rows], date, tickers is null ? Column(Field.Symbol) : -1, series);
     }
 
     /// <summary>Says what stands where the header should, and what is wanted there.</summary>
@@ -73,8 +71,18 @@ internal sealed partial record PriceLayout(CsvRow[] Header, int Date, int Symbol
         return $"line {seen.Line} has {List(seen.Cells)}, but the header must name Date, Close and Volume.";
     }
 
+    // A ticker stands over at least a close and a volume, which tells its row from one of units.
+    private static bool AreTickers(string[] cells, int width)
+    {
+        if (cells.Length < Math.Max(width, 2) || cells.Any(DateColumn.LooksLikeDate))
+            return false;
+        return (cells[0] == "" || Classify(cells[0]) == Field.Symbol)
+            && cells.Skip(1).CountBy(cell => cell).All(ticker => ticker.Key == "" || ticker.Value > 1);
+    }
+
     private static string List(string[] names) =>
-        string.Join(", ", names.Take(MostListed).Select(name => Faults.Quote(name))) + (names.Length > MostListed ? ", …" : "");
+        string.Join(", ", names.Take(MostListed).Select(name => Faults.Quote(name)))
+        + (names.Length > MostListed ? ", …" : "");
 
     private static Series Locate(string? symbol, (int Column, Field Field)[] columns, bool adjusted, string[] names)
     {
@@ -83,12 +91,19 @@ internal sealed partial record PriceLayout(CsvRow[] Header, int Date, int Symbol
         {
             [var only] => only.Column,
             [] => throw new InvalidDataException($"{missing} The header has {List(names)}."),
-            [var first, var second, ..] => throw new InvalidDataException($"columns {first.Column + 1} and {second.Column + 1} give the same figure{whose}."),
+            [var first, var second, ..] => throw new InvalidDataException(
+                $"columns {first.Column + 1} and {second.Column + 1} give the same figure{whose}."),
         };
 
         int volume = Only(Field.Volume, $"there are no volumes{whose}: no column is named Volume.");
-        return new(symbol, adjusted ? Only(Field.AdjustedClose, $"there is no adjusted close{whose}; leave out --adjusted.") : Only(Field.Close, $"there is no plain close{whose}: name a column Close, or give --adjusted to use an adjusted one."), volume);
+        int close = adjusted
+            ? Only(Field.AdjustedClose, $"there is no adjusted close{whose}; leave out --adjusted.")
+            : Only(Field.Close, $"there is no plain close{whose}: "
+                + "name a column Close, or give --adjusted to use an adjusted one.");
+        return new(symbol, close, volume);
     }
+
+    private static bool IsFigure(Field field) => field is Field.Close or Field.AdjustedClose or Field.Volume;
 
     private static Field Classify(string name) => string.Concat(name.Where(char.IsLetter)).ToUpperInvariant() switch
     {
@@ -114,8 +129,10 @@ internal sealed partial record PriceLayout(CsvRow[] Header, int Date, int Symbol
         foreach (Match joint in Joint().Matches(name))
         {
             (string before, string after) = (name[..joint.Index], name[(joint.Index + joint.Length)..]);
-            if (Classify(after) >= Field.Close || Classify(before) >= Field.Close)
-                return Classify(after) >= Field.Close ? (Classify(after), before) : (Classify(before), after);
+            if (IsFigure(Classify(after)))
+                return (Classify(after), before);
+            if (IsFigure(Classify(before)))
+                return (Classify(before), after);
         }
 
         return (Field.Other, null);

@@ -38,7 +38,9 @@ internal static class PriceReader
             foreach (Quote quote in found.Where(quote => !quotes[quote.Symbol].TryAdd(quote.Day, (quote, path))))
             {
                 (Quote first, string file) = quotes[quote.Symbol][quote.Day];
-                throw new InvalidDataException($"{path}: line {quote.Line}: {quote.Day:O} is a duplicate day for {quote.Symbol}, first given at line {first.Line}{(file == path ? "" : $" of {file}")}.");
+                throw new InvalidDataException(
+                    $"{path}: line {quote.Line}: {quote.Day:O} is a duplicate day for {quote.Symbol}, "
+                    + $"first given at line {first.Line}{(file == path ? "" : $" of {file}")}.");
             }
         }
 
