@@ -51,6 +51,18 @@ public class MatlabTests
     }
 
     [Fact]
+    public void Chunks_that_were_never_written_are_zeros()
+    {
+        using var scratch = new Scratch();
+        Run.SciPy(MatScripts.Prelude + """
+            save73('p.mat', dict(A=7.0), chunks=(32, 32), maxshape=(None, None))
+            with h5py.File('p.mat', 'r+') as f: f['A'].resize((2048, 2048))
+            """, scratch.Folder);
+        double[] entries = Variables(scratch["p.mat"])["A"].ToArray();
+        Assert.Equal((2048 * 2048, 7, 7), (entries.Length, entries[0], entries.Sum(Math.Abs)));
+    }
+
+    [Fact]
     public void Files_saved_by_MATLAB_itself_read_as_SciPy_reads_them()
     {
         using var scratch = new Scratch();

@@ -7,7 +7,7 @@ namespace MinimaxQP.Formats.Matlab;
 /// <summary>Reads a dataset of any real type as doubles, row after row. HDF5 holds MATLAB's transpose.</summary>
 internal static class Hdf5Dataset
 {
-    private const int Piece = 1 << 16;
+    private const int Piece = 1 << 16, LargeChunk = 1 << 10;
 
     public static (double[] Values, int Rows, int Columns) Read(IH5Dataset dataset, string name, Hdf5Guard guard)
     {
@@ -46,8 +46,10 @@ internal static class Hdf5Dataset
         double[] values = Faults.Allocate(rows, columns);
 
         // Chunks that were never written read as zeros, so a damaged shape could ask for billions of them.
-        if (chunk is not null && (double)rows / height * columns / width > guard.Length)
-            throw Level5Elements.Damaged("an array has more chunks than the file has bytes");
+        // A written one takes an address in the file, and large ones cost no more time than their entries do.
+        double mostChunks = guard.Length / sizeof(ulong) + values.Length / LargeChunk;
+        if (chunk is not null && (double)rows / height * columns / width > mostChunks)
+            throw Level5Elements.Damaged("an array has more chunks than the file can hold");
         MemoryBudget.Check(2.0 * height * width * dataset.Type.Size);
         T[] piece = [];
         for (long left = 0; left < columns; left += width)
