@@ -11,6 +11,9 @@ internal static unsafe class Substitution<T, TLanes, TVector>
     where TLanes : struct, ILanes<T, TVector>
     where TVector : unmanaged
 {
+    // A vector load must wait for the scalar stores just before it, which on rows this short costs more than it saves.
+    private const int ShortRow = 16;
+
     /// <summary>
     /// Transposes a strip of rows, so that each lane solves one of them and most of the work is the product's tile.
     /// </summary>
@@ -53,7 +56,16 @@ internal static unsafe class Substitution<T, TLanes, TVector>
 
             // The reciprocals do not wait for the sums, as divisions would.
             T d0 = T.One / r0[0], d1 = T.One / r1[1], d2 = T.One / r2[2], d3 = T.One / r3[3];
-            MatrixVector<T, TLanes, TVector>.Dot4(r0 - i, l.Stride, x, i, out T s0, out T s1, out T s2, out T s3);
+            T s0 = T.Zero, s1 = T.Zero, s2 = T.Zero, s3 = T.Zero;
+            if (i > ShortRow)
+                MatrixVector<T, TLanes, TVector>.Dot4(r0 - i, l.Stride, x, i, out s0, out s1, out s2, out s3);
+            for (nint j = -i; j < 0 && i <= ShortRow; j++)
+            {
+                T known = x[i + j];
+                (s0, s1) = (T.MultiplyAddEstimate(r0[j], known, s0), T.MultiplyAddEstimate(r1[j], known, s1));
+                (s2, s3) = (T.MultiplyAddEstimate(r2[j], known, s2), T.MultiplyAddEstimate(r3[j], known, s3));
+            }
+
             T x0 = x[i] = (x[i] - s0) * d0;
             T x1 = x[i + 1] = (x[i + 1] - s1 - r1[0] * x0) * d1;
             T x2 = x[i + 2] = (x[i + 2] - s2 - r2[0] * x0 - r2[1] * x1) * d2;
@@ -84,7 +96,13 @@ internal static unsafe class Substitution<T, TLanes, TVector>
             T x2 = x[i + 2] = (x[i + 2] - r3[2] * x3) * d2;
             T x1 = x[i + 1] = (x[i + 1] - r3[1] * x3 - r2[1] * x2) * d1;
             T x0 = x[i] = (x[i] - r3[0] * x3 - r2[0] * x2 - r1[0] * x1) * d0;
-            MatrixVector<T, TLanes, TVector>.Axpy4(r0 - i, l.Stride, -x0, -x1, -x2, -x3, vector.First(i));
+            if (i > ShortRow)
+                MatrixVector<T, TLanes, TVector>.Axpy4(r0 - i, l.Stride, -x0, -x1, -x2, -x3, vector.First(i));
+            for (nint j = -1; j >= -i && i <= ShortRow; j--)
+            {
+                T early = T.MultiplyAddEstimate(r2[j], x2, T.MultiplyAddEstimate(r3[j], x3, -x[i + j]));
+                x[i + j] = -T.MultiplyAddEstimate(r0[j], x0, T.MultiplyAddEstimate(r1[j], x1, early));
+            }
         }
     }
 
