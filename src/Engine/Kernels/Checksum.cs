@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using MinimaxQP.Memory;
 
 namespace MinimaxQP.Kernels;
@@ -29,19 +28,19 @@ internal static unsafe class Checksum
     {
         (uint a, uint b) = ((uint)earlier, (uint)(earlier >> 32));
         (uint c, uint d) = ((uint)(earlier >> 64), (uint)(earlier >> 96));
-        for (int i = 0; i < matrix.Rows; i++)
-        {
-            // Four streams keep more of memory in flight than one.
-            ReadOnlySpan<ulong> row = MemoryMarshal.Cast<double, ulong>(matrix.Row(i).Span);
-            nint quarter = row.Length / 4;
-            for (ulong* bits = (ulong*)matrix.Row(i).Data, end = bits + quarter; bits < end; bits++)
-            {
-                (a, b) = (BitOperations.Crc32C(a, bits[0]), BitOperations.Crc32C(b, bits[quarter]));
-                (c, d) = (BitOperations.Crc32C(c, bits[2 * quarter]), BitOperations.Crc32C(d, bits[3 * quarter]));
-            }
 
-            foreach (ulong entry in row[(int)(4 * quarter)..])
-                (a, b, c, d) = (b, c, d, BitOperations.Crc32C(a, entry));
+        // Four streams, far apart, keep the most of memory in flight. The last rows may be read twice.
+        for (int i = 0, quarter = (matrix.Rows + 3) / 4; i < quarter; i++)
+        {
+            ulong* first = Bits(matrix, i), second = Bits(matrix, i + quarter);
+            ulong* third = Bits(matrix, i + 2 * quarter), fourth = Bits(matrix, i + 3 * quarter);
+            for (nint j = 0, end = matrix.Columns; j < end; j++)
+            {
+                a = BitOperations.Crc32C(a, first[j]);
+                b = BitOperations.Crc32C(b, second[j]);
+                c = BitOperations.Crc32C(c, third[j]);
+                d = BitOperations.Crc32C(d, fourth[j]);
+            }
 
             // Carries make the sum non-linear, and spread each lane's changes over the others.
             a += d + 1;
@@ -52,6 +51,8 @@ internal static unsafe class Checksum
 
         return new(((ulong)d << 32) | c, ((ulong)b << 32) | a);
     }
+
+    private static ulong* Bits(in Matrix matrix, int row) => (ulong*)matrix.Row(Math.Min(row, matrix.Rows - 1)).Data;
 
     private readonly struct Job(Matrix matrix, Cut rows, Slice<UInt128> sums) : IJob
     {

@@ -6,6 +6,7 @@ using MinimaxQP.Memory;
 namespace MinimaxQP.Kernels.Managed;
 
 /// <summary>Matrix-vector products, several rows at a time, so that each load of the vector serves them all.</summary>
+/// <remarks>Those rows lie far apart. Each then runs on into its next, in one long stream that the hardware fetches ahead.</remarks>
 internal static unsafe class MatrixVector<T, TLanes, TVector>
     where T : unmanaged, IFloatingPointIeee754<T>
     where TLanes : struct, ILanes<T, TVector>
@@ -16,26 +17,32 @@ internal static unsafe class MatrixVector<T, TLanes, TVector>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Add(T alpha, in Matrix<T> a, Slice<T> x, Slice<T> y)
     {
-        int i = 0;
-        for (; i + 4 <= a.Rows; i += 4)
+        int quarter = a.Rows / 4;
+        for (int i = 0; i < quarter; i++)
         {
-            Dot4(a.Data + i * a.Stride, a.Stride, x.Data, a.Columns, out T s0, out T s1, out T s2, out T s3);
+            Dot4(a.Data + i * a.Stride, quarter * a.Stride, x.Data, a.Columns, out T s0, out T s1, out T s2, out T s3);
             y.Data[i] += alpha * s0;
-            y.Data[i + 1] += alpha * s1;
-            y.Data[i + 2] += alpha * s2;
-            y.Data[i + 3] += alpha * s3;
+            y.Data[i + quarter] += alpha * s1;
+            y.Data[i + 2 * quarter] += alpha * s2;
+            y.Data[i + 3 * quarter] += alpha * s3;
         }
 
-        for (; i < a.Rows; i++)
+        for (int i = 4 * quarter; i < a.Rows; i++)
             y.Data[i] += alpha * VectorLoops<T, TLanes, TVector>.Dot(a.Row(i), x);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void AddTransposed(T alpha, in Matrix<T> a, Slice<T> x, Slice<T> y)
     {
-        int i = 0;
-        for (; i + 8 <= a.Rows && a.Columns >= LongRow; i += 8)
-            Axpy8(alpha, a.RowRange(i, 8), x.Data + i, y);
+        int eighth = a.Columns >= LongRow ? a.Rows / 8 : 0, i = 8 * eighth;
+        T* weights = stackalloc T[8];
+        for (int first = 0; first < eighth; first++)
+        {
+            for (int k = 0; k < 8; k++)
+                weights[k] = x.Data[first + k * eighth];
+            Axpy8(alpha, a.Data + first * a.Stride, eighth * a.Stride, weights, y.First(a.Columns));
+        }
+
         for (T* w = x.Data + i; i + 4 <= a.Rows; i += 4, w += 4)
             Axpy4(a.Data + i * a.Stride, a.Stride, alpha * w[0], alpha * w[1], alpha * w[2], alpha * w[3], y.First(a.Columns));
         for (; i < a.Rows; i++)
@@ -97,16 +104,15 @@ internal static unsafe class MatrixVector<T, TLanes, TVector>
 
     // From memory, eight streams keep more lines in flight than four, and halve the traffic in y.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Axpy8(T alpha, in Matrix<T> rows, T* w, Slice<T> y)
+    private static void Axpy8(T alpha, T* r0, long stride, T* w, Slice<T> y)
     {
-        long stride = rows.Stride;
-        T* r0 = rows.Data, r1 = r0 + stride, r2 = r1 + stride, r3 = r2 + stride, r4 = r3 + stride, r5 = r4 + stride, r6 =
-            r5 + stride, r7 = r6 + stride, sum = y.Data;
+        T* r1 = r0 + stride, r2 = r1 + stride, r3 = r2 + stride, r4 = r3 + stride;
+        T* r5 = r4 + stride, r6 = r5 + stride, r7 = r6 + stride, sum = y.Data;
         TVector v0 = TLanes.Broadcast(alpha * w[0]), v1 = TLanes.Broadcast(alpha * w[1]), v2 =
             TLanes.Broadcast(alpha * w[2]), v3 = TLanes.Broadcast(alpha * w[3]);
         TVector v4 = TLanes.Broadcast(alpha * w[4]), v5 = TLanes.Broadcast(alpha * w[5]), v6 =
             TLanes.Broadcast(alpha * w[6]), v7 = TLanes.Broadcast(alpha * w[7]);
-        int whole = rows.Columns & -TLanes.Count;
+        int whole = y.Length & -TLanes.Count;
         for (nint j = 0; j < whole; j += TLanes.Count)
         {
             TVector first = TLanes.MultiplyAdd(
@@ -117,7 +123,7 @@ internal static unsafe class MatrixVector<T, TLanes, TVector>
             TLanes.Store(TLanes.Add(first, second), sum + j);
         }
 
-        for (int i = 0; i < 8 && whole < rows.Columns; i += 4)
-            Axpy4(r0 + i * stride + whole, stride, alpha * w[i], alpha * w[i + 1], alpha * w[i + 2], alpha * w[i + 3], y.Part(whole, rows.Columns - whole));
+        for (int i = 0; i < 8 && whole < y.Length; i += 4)
+            Axpy4(r0 + i * stride + whole, stride, alpha * w[i], alpha * w[i + 1], alpha * w[i + 2], alpha * w[i + 3], y.Part(whole, y.Length - whole));
     }
 }

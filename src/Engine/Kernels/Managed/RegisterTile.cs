@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics.X86;
 using MinimaxQP.Kernels.Simd;
 using MinimaxQP.Memory;
 
@@ -34,7 +33,7 @@ internal static unsafe class RegisterTile<T, TLanes, TVector>
         for (int i = 0; i <= last; i++)
         {
             for (int j = 0; j < Columns + Line - 1; j += Line)
-                Prefetch(c.Data + i * c.Stride + j);
+                Cache.FetchToSecond(c.Data + i * c.Stride + j);
         }
 
         T* secondAhead = ahead + aheadStride;
@@ -44,8 +43,8 @@ internal static unsafe class RegisterTile<T, TLanes, TVector>
         TVector c60 = default, c61 = default, c62 = default, c70 = default, c71 = default, c72 = default;
         for (nint p = 0, depth = a.Columns; p < depth; p++, strip += Columns)
         {
-            Prefetch(ahead + p);
-            Prefetch(secondAhead + p);
+            Cache.FetchToSecond(ahead + p);
+            Cache.FetchToSecond(secondAhead + p);
             TVector b0 = TLanes.Load(strip), b1 = TLanes.Load(strip + TLanes.Count), b2 =
                 TLanes.Load(strip + 2 * TLanes.Count), left;
             left = TLanes.Broadcast(a0[p]);
@@ -103,15 +102,8 @@ internal static unsafe class RegisterTile<T, TLanes, TVector>
         for (int i = 0; i < block.Rows; i++)
         {
             for (int j = 0; j < block.Columns; j += Line)
-                Prefetch(block.Data + i * block.Stride + j);
+                Cache.FetchToSecond(block.Data + i * block.Stride + j);
         }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Prefetch(T* address)
-    {
-        if (Sse.IsSupported)
-            Sse.Prefetch1(address);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

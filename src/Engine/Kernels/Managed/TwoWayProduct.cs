@@ -21,13 +21,12 @@ internal static unsafe class TwoWayProduct<TLanes, TVector>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Add(in Matrix a, Slice<int> listed, int start, int end, in Way rows, in Way columns)
     {
-        int* group = stackalloc int[4];
-        for (int next = start; next < end; next += 4)
+        int* group = stackalloc int[8];
+        for (int first = start; first < end; first += 4)
         {
-            int count = Math.Min(4, end - next);
-            for (int k = 0; k < count; k++)
-                group[k] = listed.Length == 0 ? next + k : listed[next + k];
-            AddGroup(a, new(group, count), a.Columns, rows, columns);
+            for (int k = 0; k < 8; k++)
+                group[k] = listed.Length == 0 ? Math.Min(first + k, end - 1) : listed[Math.Min(first + k, end - 1)];
+            AddGroup(a, group, Math.Min(4, end - first), a.Columns, rows, columns);
         }
     }
 
@@ -35,36 +34,38 @@ internal static unsafe class TwoWayProduct<TLanes, TVector>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void AddSymmetric(in Matrix a, int start, int end, in Way way)
     {
-        int* group = stackalloc int[4];
+        int* group = stackalloc int[8];
         for (int first = start; first < end; first += 4)
         {
             int count = Math.Min(4, end - first);
-            for (int k = 0; k < count; k++)
+            for (int k = 0; k < 8; k++)
+                group[k] = Math.Min(first + k, end - 1);
+            for (int i = first; i < first + count; i++)
             {
-                int i = group[k] = first + k;
                 VectorLoops<double, TLanes, TVector>.MeasuredDot(
                     a.Row(i).Part(first, count), way.Values.Part(first, count), ref way.Sums[i], ref way.Terms[i]);
             }
 
-            AddGroup(a, new(group, count), first, way, way);
+            AddGroup(a, group, count, first, way, way);
         }
     }
 
-    // A short group repeats its last row, with a weight of 0.
+    // The group is four rows, of which those past the count only fill it up, and then the next four to fetch.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void AddGroup(in Matrix a, Slice<int> group, int length, in Way rows, in Way columns)
+    private static void AddGroup(in Matrix a, int* group, int count, int length, in Way rows, in Way columns)
     {
-        double** starts = stackalloc double*[4];
+        double** starts = stackalloc double*[8];
         double* weights = stackalloc double[4], totals = stackalloc double[8];
         for (int k = 0; k < 4; k++)
         {
-            starts[k] = a.Row(group[Math.Min(k, group.Length - 1)]).Data;
-            weights[k] = k < group.Length ? rows.Values[group[k]] : 0;
+            starts[k] = a.Row(group[k]).Data;
+            starts[4 + k] = a.Row(group[4 + k]).Data;
+            weights[k] = k < count ? rows.Values[group[k]] : 0;
             totals[k] = totals[4 + k] = 0;
         }
 
         AddFour(starts, weights, length, columns, totals);
-        for (int k = 0; k < group.Length; k++)
+        for (int k = 0; k < count; k++)
         {
             rows.Sums[group[k]] += totals[k];
             rows.Terms[group[k]] += totals[4 + k];
@@ -75,12 +76,17 @@ internal static unsafe class TwoWayProduct<TLanes, TVector>
     private static void AddFour(double** starts, double* weights, int length, in Way columns, double* totals)
     {
         double* r0 = starts[0], r1 = starts[1], r2 = starts[2], r3 = starts[3];
+        double* next0 = starts[4], next1 = starts[5], next2 = starts[6], next3 = starts[7];
         double* x = columns.Values.First(length).Data;
         double* sums = columns.Sums.First(length).Data, terms = columns.Terms.First(length).Data;
         Row a = new(weights[0]), b = new(weights[1]), c = new(weights[2]), d = new(weights[3]);
         nint j = 0;
         for (; j <= length - TLanes.Count; j += TLanes.Count)
         {
+            Cache.FetchToFirst(next0 + j);
+            Cache.FetchToFirst(next1 + j);
+            Cache.FetchToFirst(next2 + j);
+            Cache.FetchToFirst(next3 + j);
             TVector value = TLanes.Load(x + j), sum = TLanes.Load(sums + j), size = TLanes.Load(terms + j);
             a.Take(TLanes.Load(r0 + j), value, ref sum, ref size);
             b.Take(TLanes.Load(r1 + j), value, ref sum, ref size);

@@ -41,6 +41,7 @@ internal static unsafe class VectorLoops<T, TLanes, TVector>
         int i = 0;
         for (; i <= x.Length - TLanes.Count; i += TLanes.Count)
         {
+            Cache.FetchToFirst((byte*)(x.Data + i) + Cache.Page);
             TVector term = TLanes.Multiply(TLanes.Load(x.Data + i), TLanes.Load(weights.Data + i));
             sum = TLanes.MultiplyAdd(term, term, sum);
         }
