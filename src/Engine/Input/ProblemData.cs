@@ -88,6 +88,22 @@ internal sealed class ProblemData : IDisposable
         (Upper[constraint] < double.PositiveInfinity || Lower[constraint] > double.NegativeInfinity)
         && !IsEmptyRow(constraint);
 
+    /// <summary>Lists those that do, of one player or of both, and returns their number.</summary>
+    public int ListLimits(bool? ofMaximiser, Span<int> list)
+    {
+        ReadOnlySpan<double> lower = Lower.Span, upper = Upper.Span[..lower.Length], norms = Units.Norms.Span[..lower.Length];
+        ReadOnlySpan<bool> owners = onY.Span[..lower.Length];
+        (bool isAny, bool wanted, int count) = (ofMaximiser is null, ofMaximiser == true, 0);
+        for (int i = 0; i < lower.Length; i++)
+        {
+            bool hasSide = upper[i] < double.PositiveInfinity || lower[i] > double.NegativeInfinity;
+            if (hasSide && norms[i] != 0 && (isAny || owners[i] == wanted))
+                list[count++] = i;
+        }
+
+        return count;
+    }
+
     public bool IsEquality(int constraint) => Lower[constraint] == Upper[constraint];
 
     /// <summary>The upper side for a positive sign, else the lower.</summary>

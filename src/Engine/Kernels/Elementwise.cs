@@ -134,6 +134,16 @@ internal static unsafe class Elementwise
         return narrow != default;
     }
 
+    /// <summary>Adding 0 turns −0 into 0.</summary>
+    public static void CopyWithPlainZeros(Vec x, Span<double> target)
+    {
+        int i = 0;
+        for (; i <= x.Length - Vector<double>.Count; i += Vector<double>.Count)
+            (Vector.Load(x.Data + i) + Vector<double>.Zero).CopyTo(target[i..]);
+        for (; i < x.Length; i++)
+            target[i] = x.Data[i] + 0.0;
+    }
+
     /// <summary>sum += x, and terms += |x|.</summary>
     public static void AddMeasured(Vec x, Vec sum, Vec terms)
     {

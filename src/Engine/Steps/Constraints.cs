@@ -43,15 +43,10 @@ internal sealed class Constraints(Role role, ProblemData data, Iterate iterate, 
     {
         Span<int> list = members.Span;
         Span<double> allowances = excused.Span;
-        int found = 0;
-        for (int constraint = 0; constraint < list.Length; constraint++)
-        {
-            bool isMember = Includes(constraint);
-            allowances[constraint] = isMember ? 0 : double.PositiveInfinity;
-            if (isMember)
-                list[found++] = constraint;
-        }
-
+        int found = data.ListLimits(role == Role.Feasibility ? null : role == Role.Maximiser, list);
+        allowances.Fill(double.PositiveInfinity);
+        foreach (int constraint in list[..found])
+            allowances[constraint] = 0;
         count = found;
         hasExcuses = false;
         shifts.Clear();

@@ -1,4 +1,5 @@
 using MinimaxQP.Input;
+using MinimaxQP.Kernels;
 using MinimaxQP.Steps;
 
 namespace MinimaxQP.Strategy;
@@ -114,9 +115,10 @@ internal static class Report
         result.X = Copy(answer.Z.First(data.Nx), result.X);
         result.Y = Copy(answer.Z.From(data.Nx), result.Y);
         Split(answer.U, data, result.Multipliers ??= new());
-        for (int row = 0; row < data.M; row++)
+        ReadOnlySpan<double> u = answer.U.First(data.M).Span, lower = data.Lower.Span, upper = data.Upper.Span;
+        for (int row = 0; row < u.Length; row++)
         {
-            if (answer.U[row] != 0 || data.IsEquality(row))
+            if (u[row] != 0 || lower[row] == upper[row])
                 result.Active.Add(row);
         }
 
@@ -164,13 +166,11 @@ internal static class Report
         return target;
     }
 
-    // Adding 0 turns −0 into 0.
     private static double[] Copy(Vec values, double[]? target)
     {
         if (target?.Length != values.Length)
             target = new double[values.Length];
-        for (int i = 0; i < target.Length; i++)
-            target[i] = values[i] + 0.0;
+        Elementwise.CopyWithPlainZeros(values, target);
         return target;
     }
 

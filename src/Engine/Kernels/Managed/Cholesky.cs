@@ -38,7 +38,15 @@ internal static unsafe class Cholesky<T, TLanes, TVector>
     {
         int order = a.Rows, lanes = TLanes.Count, stride = (order + 3 * lanes - 1) & -lanes;
         T* upper = (T*)PackBuffer.OfThisThread;
-        new Span<T>(upper, order * stride).Clear();
+
+        // What lies beyond each row is worked on too, and must not be subnormal.
+        for (T* end = upper + stride; end <= upper + order * stride; end += stride)
+        {
+            TLanes.Store(default, end - lanes);
+            TLanes.Store(default, end - 2 * lanes);
+            TLanes.Store(default, end - 3 * lanes);
+        }
+
         var transposed = new Matrix<T>(upper, order, order, stride);
         Strip<T, TLanes, TVector>.Transpose(a, transposed);
         for (int j = 0; j < order; j++)

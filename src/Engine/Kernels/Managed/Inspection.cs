@@ -11,6 +11,8 @@ internal static unsafe class Inspection<TLanes, TVector>
     // Below this a sum of squares may have underflowed.
     private const double SmallestSquare = 1e-290;
 
+    private const int LongRow = 256;
+
     /// <summary>
     /// sum += a·x and magnitude += |a|·|x|, or the same with aᵀ. Rows where a non-empty filter is 0 are not read.
     /// </summary>
@@ -38,14 +40,23 @@ internal static unsafe class Inspection<TLanes, TVector>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void RowNorms(in Matrix a, Vec weights, Vec norms)
     {
-        for (int i = 0; i < a.Rows; i++)
+        // A long row runs at the speed of memory, which it gets best as one stream.
+        int first = 0;
+        for (; weights.Length > 0 && a.Columns < LongRow && first + 4 <= a.Rows; first += 4)
+            SquareFourRows(a.RowRange(first, 4), weights.First(a.Columns).Data, norms.Part(first, 4).Data);
+        for (int i = first; i < a.Rows; i++)
         {
-            Vec row = a.Row(i);
-            double squares = weights.Length == 0
-                ? VectorLoops<double, TLanes, TVector>.Dot(row, row)
-                : VectorLoops<double, TLanes, TVector>.WeightedSquares(row, weights);
-            bool isZero = squares < SmallestSquare && VectorLoops<double, TLanes, TVector>.MaxAbs(row) == 0;
-            norms[i] = isZero ? 0 : Math.Sqrt(squares < SmallestSquare ? SmallestSquare : squares);
+            norms[i] = weights.Length == 0
+                ? VectorLoops<double, TLanes, TVector>.Dot(a.Row(i), a.Row(i))
+                : VectorLoops<double, TLanes, TVector>.WeightedSquares(a.Row(i), weights);
+        }
+
+        Span<double> sums = norms.First(a.Rows).Span;
+        for (int i = 0; i < sums.Length; i++)
+        {
+            sums[i] = !(sums[i] < SmallestSquare) ? Math.Sqrt(sums[i])
+                : VectorLoops<double, TLanes, TVector>.MaxAbs(a.Row(i)) == 0 ? 0
+                : Math.Sqrt(SmallestSquare);
         }
     }
 
@@ -70,20 +81,59 @@ internal static unsafe class Inspection<TLanes, TVector>
                 for (int r = 0; r < height; r++)
                 {
                     double* row = a.Data + (i + r) * a.Stride + j, mirror = buffer + r * Side;
-                    for (int k = 0; k < width; k += TLanes.Count)
-                    {
-                        TVector value = TLanes.LoadFirst(row + k, width - k), gap =
-                            TLanes.Abs(TLanes.Subtract(value, TLanes.LoadFirst(mirror + k, width - k)));
-                        largest = TLanes.Max(largest, TLanes.Abs(value));
-                        difference = TLanes.Max(difference, gap);
-                        poison = TLanes.Add(poison, TLanes.Subtract(gap, gap));
-                    }
+                    int k = 0, length = Math.Min(width, i + r + 1 - j);
+                    for (int whole = Math.Min(length, width & -TLanes.Count); k < whole; k += TLanes.Count)
+                        Compare(TLanes.Load(row + k), TLanes.Load(mirror + k), ref largest, ref difference, ref poison);
+                    if (k >= length)
+                        continue;
+                    TVector rest = TLanes.LoadFirst(row + k, length - k);
+                    Compare(rest, TLanes.LoadFirst(mirror + k, length - k), ref largest, ref difference, ref poison);
                 }
             }
         }
 
         return (TLanes.Largest(largest) + TLanes.Sum(poison), TLanes.Largest(difference) + TLanes.Sum(poison));
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Compare(TVector value, TVector mirror, ref TVector largest, ref TVector most, ref TVector poison)
+    {
+        TVector gap = TLanes.Abs(TLanes.Subtract(value, mirror));
+        largest = TLanes.Max(largest, TLanes.Abs(value));
+        most = TLanes.Max(most, gap);
+        poison = TLanes.Add(poison, TLanes.Subtract(gap, gap));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void SquareFourRows(in Matrix rows, double* weights, double* sums)
+    {
+        double* r0 = rows.Data, r1 = r0 + rows.Stride, r2 = r1 + rows.Stride, r3 = r2 + rows.Stride;
+        TVector s0 = default, s1 = default, s2 = default, s3 = default;
+        nint j = 0;
+        for (nint end = rows.Columns - TLanes.Count; j <= end; j += TLanes.Count)
+        {
+            TVector weight = TLanes.Load(weights + j);
+            AddSquare(TLanes.Multiply(TLanes.Load(r0 + j), weight), ref s0);
+            AddSquare(TLanes.Multiply(TLanes.Load(r1 + j), weight), ref s1);
+            AddSquare(TLanes.Multiply(TLanes.Load(r2 + j), weight), ref s2);
+            AddSquare(TLanes.Multiply(TLanes.Load(r3 + j), weight), ref s3);
+        }
+
+        if (rows.Columns - (int)j is > 0 and var rest)
+        {
+            TVector weight = TLanes.LoadFirst(weights + j, rest);
+            AddSquare(TLanes.Multiply(TLanes.LoadFirst(r0 + j, rest), weight), ref s0);
+            AddSquare(TLanes.Multiply(TLanes.LoadFirst(r1 + j, rest), weight), ref s1);
+            AddSquare(TLanes.Multiply(TLanes.LoadFirst(r2 + j, rest), weight), ref s2);
+            AddSquare(TLanes.Multiply(TLanes.LoadFirst(r3 + j, rest), weight), ref s3);
+        }
+
+        new Span<double>(sums, 4).Clear();
+        TLanes.AddSums(s0, s1, s2, s3, sums);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void AddSquare(TVector term, ref TVector sum) => sum = TLanes.MultiplyAdd(term, term, sum);
 
     // Four rows share each load of x, and their sums do not wait for each other.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
