@@ -7,7 +7,7 @@ namespace MinimaxQP.Input;
 /// <summary>One of the caller's matrices, pinned.</summary>
 internal struct CallerMatrix
 {
-    private MatrixView view;
+    private object? owner;
     private MemoryHandle pin;
     private Matrix average;
 
@@ -16,14 +16,14 @@ internal struct CallerMatrix
     public void Hold(in MatrixView next)
     {
         Release();
-        view = next;
+        owner = next.Owner;
         Entries = next.Pin(out pin);
     }
 
     public void Release()
     {
         pin.Dispose();
-        GC.KeepAlive(view.Owner);
+        GC.KeepAlive(owner);
     }
 
     /// <summary>Checks a block of the Hessian, and returns its symmetric part, which is meant.</summary>
