@@ -45,8 +45,7 @@ internal struct SizeSample(Arena arena, int capacity)
                 sizes[kept++] = Math.Abs(size);
         }
 
-        sizes[..kept].Sort();
-        return kept == 0 ? 0 : sizes[(kept - 1) / 2];
+        return kept == 0 ? 0 : Select(sizes[..kept], (kept - 1) / 2);
     }
 
     /// <summary>Zeros and infinities are left out.</summary>
@@ -63,5 +62,31 @@ internal struct SizeSample(Arena arena, int capacity)
         Span<double> all = sizes.First(count).Span;
         count = 0;
         return Median(all, largest);
+    }
+
+    // Hoare's selection, with pivots from a fixed irregular sequence. The library has only a full sort.
+    private static double Select(Span<double> values, int rank)
+    {
+        (int first, int last) = (0, values.Length - 1);
+        for (uint draw = 1; first < last; draw = 1664525 * draw + 1013904223)
+        {
+            double pivot = values[first + (int)((ulong)draw * (uint)(last - first + 1) >> 32)];
+            (int low, int high) = (first, last);
+            while (low <= high)
+            {
+                while (values[low] < pivot)
+                    low++;
+                while (values[high] > pivot)
+                    high--;
+                if (low > high)
+                    break;
+                (values[low], values[high]) = (values[high], values[low]);
+                (low, high) = (low + 1, high - 1);
+            }
+
+            (first, last) = (high < rank ? low : first, rank < low ? high : last);
+        }
+
+        return values[rank];
     }
 }
