@@ -25,6 +25,9 @@ internal sealed class Dense(SerialKernels kernels, int threads) : IPageLoader
     // The same, in entries read, for work that runs at memory speed.
     private const long SharedPass = 1 << 16, LongestPass = 1 << 26;
 
+    // In multiplications: too few to repay packing the operands, or compiling the code that does.
+    private const int TinyProduct = 128;
+
     private const int Line = 16;
 
     private readonly VectorKernels vectors = VectorKernels.Widest;
@@ -187,6 +190,14 @@ internal sealed class Dense(SerialKernels kernels, int threads) : IPageLoader
         if (work == 0)
             return;
         Bounds.Check(0, a.Columns, transposeB ? b.Columns : b.Rows);
+        if (work <= TinyProduct)
+        {
+            Matrix<T> used = transposeB ? b.RowRange(0, c.Columns) : b.RowRange(0, a.Columns);
+            for (int i = 0; i < c.Rows; i++)
+                Gemv(alpha, used.ColumnRange(0, transposeB ? a.Columns : c.Columns), !transposeB, a.Row(i), c.Row(i));
+            return;
+        }
+
         Operations?.Add(work);
 
         // Threads take different columns where they can, as then none of them packs the same part of b.
@@ -211,8 +222,13 @@ internal sealed class Dense(SerialKernels kernels, int threads) : IPageLoader
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         long work = (c.Size + c.Rows) / 2 * a.Columns;
-        if (work == 0)
+        if (work <= TinyProduct)
+        {
+            for (int i = 0; i < c.Rows && work > 0; i++)
+                Gemv(alpha, a.RowRange(0, i + 1), transpose: false, a.Row(i), c.Row(i).First(i + 1));
             return;
+        }
+
         Operations?.Add(work);
         int sharers = Sharers(work), pieces = Math.Max(
             (int)Math.Ceiling(Math.Sqrt(2.0 * sharers - 1)), (int)Math.Ceiling(Math.Sqrt(2.0 * work / LongestProduct)));
