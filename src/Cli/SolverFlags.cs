@@ -25,14 +25,15 @@ internal sealed class SolverFlags
         new("--starts") { Description = "How many descents a search makes.", HelpName = "N" };
     private readonly Option<int?> seed =
         new("--seed") { Description = "Picks a search's starts. Default: 0.", HelpName = "N" };
+    private readonly Option[] all;
 
     public SolverFlags(Command command)
     {
-        Option[] options =
+        all =
         [
             method, backend, precision, threads, tolerance, timeLimit, maxSteps, memoryLimit, certify, search, starts, seed,
         ];
-        Array.ForEach(options, command.Add);
+        Array.ForEach(all, command.Add);
     }
 
     public static Option<bool> Search() =>
@@ -79,28 +80,30 @@ internal sealed class SolverFlags
 
     public SolverOptions Read(ParseResult parsed, bool solvesHere = true)
     {
-        if (!parsed.GetValue(search) && (parsed.GetValue(starts) ?? parsed.GetValue(seed)) is not null)
-            throw new ArgumentException($"{(parsed.GetValue(starts) is null ? seed : starts).Name} needs --search.");
+        if (!parsed.Given(search) && (parsed.Given(starts) ?? parsed.Given(seed)) is not null)
+            throw new ArgumentException($"{(parsed.Given(starts) is null ? seed : starts).Name} needs --search.");
         var options = new SolverOptions
         {
-            Method = parsed.GetValue(method),
-            Backend = parsed.GetValue(backend),
-            Precision = parsed.GetValue(precision),
-            Threads = parsed.GetValue(threads),
-            MaxSteps = parsed.GetValue(maxSteps),
-            Certify = parsed.GetValue(certify),
-            Search = parsed.GetValue(search),
-            Starts = parsed.GetValue(starts),
-            Seed = parsed.GetValue(seed) ?? 0,
-            MemoryLimit = (long?)(parsed.GetValue(memoryLimit) * (1 << 20)),
-            TimeLimit = parsed.GetValue(timeLimit) switch
+            Method = parsed.Given(method),
+            Backend = parsed.Given(backend),
+            Precision = parsed.Given(precision),
+            Threads = parsed.Given(threads),
+            MaxSteps = parsed.Given(maxSteps),
+            Certify = parsed.Given(certify),
+            Search = parsed.Given(search),
+            Starts = parsed.Given(starts),
+            Seed = parsed.Given(seed) ?? 0,
+            MemoryLimit = (long?)(parsed.Given(memoryLimit) * (1 << 20)),
+            TimeLimit = parsed.Given(timeLimit) switch
             {
                 null or > 1e9 => null,
                 >= 0 and double seconds => TimeSpan.FromSeconds(seconds),
                 _ => throw new ArgumentException("The time limit must be a number of seconds, 0 or more."),
             },
         };
-        options = options with { Tolerance = parsed.GetValue(tolerance) ?? options.Tolerance };
+        options = options with { Tolerance = parsed.Given(tolerance) ?? options.Tolerance };
+        if (!Array.Exists(all, option => parsed.GetResult(option) is not null))
+            return options;
 
         // A solve of nothing finds a bad option or a missing back end before a large file is read.
         SolverOptions trial = options with

@@ -8,6 +8,8 @@ internal static class WarmUp
 {
     public static void Start()
     {
+        // The metrics describe many solves, and setting them up takes longer than a small one.
+        AppContext.SetSwitch("MinimaxQP.DisableTelemetry", true);
         if (Environment.ProcessorCount > 1)
             new Thread(Solve) { IsBackground = true }.Start();
     }

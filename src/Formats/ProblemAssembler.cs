@@ -174,5 +174,7 @@ internal sealed class ProblemAssembler
 
     // In a file, an infinity of either sign means no limit.
     private double[]? Side(string key, int? length, int direction) =>
-        Vector(key, length)?.Select(side => Math.Abs(side) >= 1e20 ? direction * double.PositiveInfinity : side).ToArray();
+        Vector(key, length) is { } sides
+            ? Array.ConvertAll(sides, side => Math.Abs(side) >= 1e20 ? direction * double.PositiveInfinity : side)
+            : null;
 }

@@ -18,12 +18,8 @@ internal sealed class SolveCommand : Command
         new("--start") { Description = "Start from a result, or from {\"x\": […], \"y\": […]}.", HelpName = "FILE" };
     private readonly Option<bool> trace =
         new("--trace") { Description = "Print the paper's table of steps, by the stepwise method." };
-    private readonly Option<int> repeat = new("--repeat")
-    {
-        Description = "Solve N times from scratch, and report the median time.",
-        HelpName = "N",
-        DefaultValueFactory = _ => 1,
-    };
+    private readonly Option<int?> repeat =
+        new("--repeat") { Description = "Solve N times from scratch, and report the median time.", HelpName = "N" };
 
     public SolveCommand(Terminal terminal)
         : base("solve", "Solve one problem.")
@@ -42,7 +38,7 @@ internal sealed class SolveCommand : Command
     private async Task<int> RunAsync(ParseResult parsed, CancellationToken token)
     {
         (string problemPath, string? outputPath, int repeats) =
-            (parsed.GetRequiredValue(path), parsed.GetValue(output), parsed.GetValue(repeat));
+            (parsed.GetRequiredValue(path), parsed.GetValue(output), parsed.Given(repeat) ?? 1);
         if (repeats < 1)
             throw new ArgumentException("--repeat must be at least 1.");
         if (outputPath is not null)
@@ -83,6 +79,8 @@ internal sealed class SolveCommand : Command
         Func<SolverOptions, SolveResult> solve, SolverOptions options, StepTable? steps, int repeats)
     {
         SolveResult result = solve(steps is null ? options : options with { OnStep = steps.Add });
+        if (repeats == 1)
+            return result;
         List<double> seconds = [result.Stats.Seconds];
         options = options with { Method = steps is null ? options.Method : SolveMethod.Stepwise };
         while (seconds.Count < repeats)

@@ -4,6 +4,12 @@ using MinimaxQP.Memory;
 
 namespace MinimaxQP.Monitoring;
 
+/// <summary>Apart from <see cref="SolveTelemetry"/>, so that asking sets up none of its instruments.</summary>
+internal static class TelemetrySwitch
+{
+    public static readonly bool IsOn = !(AppContext.TryGetSwitch("MinimaxQP.DisableTelemetry", out bool isOff) && isOff);
+}
+
 /// <summary>The metrics and the trace of one solve. With nobody listening they cost a few branches.</summary>
 internal readonly struct SolveTelemetry : IDisposable
 {

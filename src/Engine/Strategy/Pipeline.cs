@@ -65,28 +65,10 @@ internal sealed class Pipeline : IDisposable
     {
         Report.Unfinished(result);
         token.ThrowIfCancellationRequested();
-        using SolveTelemetry telemetry = SolveTelemetry.Start(Data.Size);
-        oversight.Steps.Restart();
-        oversight.Meter?.Restart();
-        Dense.Begin(new Watch(started, oversight.Options.TimeLimit, token));
-        exploration = null;
-        bool optimal = false;
-        try
-        {
-            RunWithinTime(result);
-            optimal = result.Status == SolveStatus.Optimal;
-        }
-        finally
-        {
-            Dense.End();
-            exploration?.Dispose();
-            StartPoint = null;
-            if (!optimal)
-                Forget();
-        }
-
-        result.Stats = Stats(started);
-        telemetry.Finish(result);
+        if (TelemetrySwitch.IsOn)
+            SolveObserved(result, started, token);
+        else
+            SolveUnobserved(result, started, token);
     }
 
     public (UInt128 Hessian, UInt128 Rows) Checksums()
@@ -177,6 +159,37 @@ internal sealed class Pipeline : IDisposable
         {
             Report.NotConcave(result, Data, shape.WrongAt);
         }
+    }
+
+    private void SolveObserved(SolveResult result, long started, CancellationToken token)
+    {
+        using SolveTelemetry telemetry = SolveTelemetry.Start(Data.Size);
+        SolveUnobserved(result, started, token);
+        telemetry.Finish(result);
+    }
+
+    private void SolveUnobserved(SolveResult result, long started, CancellationToken token)
+    {
+        oversight.Steps.Restart();
+        oversight.Meter?.Restart();
+        Dense.Begin(new Watch(started, oversight.Options.TimeLimit, token));
+        exploration = null;
+        bool optimal = false;
+        try
+        {
+            RunWithinTime(result);
+            optimal = result.Status == SolveStatus.Optimal;
+        }
+        finally
+        {
+            Dense.End();
+            exploration?.Dispose();
+            StartPoint = null;
+            if (!optimal)
+                Forget();
+        }
+
+        result.Stats = Stats(started);
     }
 
     private void RunWithinTime(SolveResult result)
