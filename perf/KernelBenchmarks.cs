@@ -34,7 +34,10 @@ public abstract class KernelBenchmarks : IDisposable
             ?? throw new NotSupportedException($"OpenBLAS is needed: {BlasLocator.OpenBlas.Reason}.");
         Library.Threads = Threads;
         Dense = new Dense(ManagedKernels.Widest, Threads);
-        (A, B, C) = (Machine.Filled(arena, Order, Order), Machine.Filled(arena, Order, Order), Machine.Filled(arena, Order, Order));
+        (A, B, C) = (
+            Machine.Filled(arena, Order, Order),
+            Machine.Filled(arena, Order, Order),
+            Machine.Filled(arena, Order, Order));
     }
 
     [GlobalCleanup]

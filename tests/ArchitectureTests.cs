@@ -10,7 +10,19 @@ public partial class ArchitectureTests
 {
     // Each may use only those after it.
     private static readonly string[] Folders =
-        ["Batching", "Generators", "Strategy", "Steps", "Factors", "Checks", "Input", "Monitoring", "Kernels", "Memory", "Numerics"];
+        [
+            "Batching",
+            "Generators",
+            "Strategy",
+            "Steps",
+            "Factors",
+            "Checks",
+            "Input",
+            "Monitoring",
+            "Kernels",
+            "Memory",
+            "Numerics",
+        ];
 
     private static readonly string Source = Path.Combine(Needs.Root, "src", "Engine");
     private static readonly Architecture Engine = new ArchLoader().LoadAssembly(typeof(Solver).Assembly).Build();
@@ -26,7 +38,8 @@ public partial class ArchitectureTests
         for (int i = 1; i < Folders.Length; i++)
         {
             var rule = Types().That().ResideInNamespaceMatching($@"^MinimaxQP\.{Folders[i]}\b")
-                .Should().NotDependOnAny(Types().That().ResideInNamespaceMatching($@"^MinimaxQP\.({string.Join('|', Folders[..i])})\b"));
+                .Should().NotDependOnAny(
+                    Types().That().ResideInNamespaceMatching($@"^MinimaxQP\.({string.Join('|', Folders[..i])})\b"));
             Assert.Empty(rule.Evaluate(Engine).Where(result => !result.Passed).Select(result => result.Description));
         }
     }

@@ -4,7 +4,9 @@ using MinimaxQP.Perf.Paper;
 
 namespace MinimaxQP.Perf.Deployment;
 
-/// <summary>One application on the library's package, under the JIT and under Native AOT for each instruction set.</summary>
+/// <summary>
+/// One application on the library's package, under the JIT and under Native AOT for each instruction set.
+/// </summary>
 internal static class AotTarget
 {
     private const int Rounds = 3;
@@ -66,7 +68,12 @@ internal static class AotTarget
         foreach ((int k, Build build) in builds.Index())
         {
             Harness.Line(
-                $"{row.Number}", build.Name, $"{Best(k):F3}", $"{Best(k) / Best(0):F2}", build.Warned ? "yes" : "no", rounds[0][k].Description);
+                $"{row.Number}",
+                build.Name,
+                $"{Best(k):F3}",
+                $"{Best(k) / Best(0):F2}",
+                build.Warned ? "yes" : "no",
+                rounds[0][k].Description);
         }
     }
 

@@ -16,7 +16,8 @@ internal static class StartupTarget
         foreach (FileInfo package in new DirectoryInfo(scratch.Feed).GetFiles("*.nupkg").OrderBy(file => file.Length))
             Harness.Line(package.Name, $"{package.Length / 1e6:F1}");
 
-        Scratch.Run("dotnet", "tool", "install", "MinimaxQP.Cli", "--tool-path", scratch["tools"], "--source", scratch.Feed);
+        Scratch.Run(
+            "dotnet", "tool", "install", "MinimaxQP.Cli", "--tool-path", scratch["tools"], "--source", scratch.Feed);
         Scratch.Run("dotnet", "publish", scratch.Project("empty", "return 0;"), "--output", scratch["out"]);
         string installed = scratch["tools/minimaxqp"], built = Path.Combine(AppContext.BaseDirectory, "MinimaxQP.Cli.dll");
         void Installed(params string[] arguments) => Scratch.Run(installed, arguments);

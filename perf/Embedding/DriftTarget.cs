@@ -72,7 +72,14 @@ internal static class DriftTarget
         }
 
         double[] limits = [.. Enumerable.Range(0, 2 * Horizon).Select(i => i < Horizon ? 2.8 : 1)];
-        return new Problem { G11 = hessian, Cx = cost, A = rows, Lower = [.. limits.Select(limit => -limit)], Upper = limits }
+        return new Problem
+        {
+            G11 = hessian,
+            Cx = cost,
+            A = rows,
+            Lower = [.. limits.Select(limit => -limit)],
+            Upper = limits,
+        }
             .WithXBounds(-1, 1);
     }
 }

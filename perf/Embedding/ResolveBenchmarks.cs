@@ -31,8 +31,15 @@ public class ResolveBenchmarks : IDisposable
     {
         Problem original = PaperRow.Numbered(4).Generator(1).Generate().Problem;
         var random = new Random(1);
-        double[] Changed(double[]? values, int sign) => [.. values!.Select(value => value * (1 + 0.01 * (Change == Change.Uniform ? sign : 2 * random.NextDouble() - 1)))];
-        problems = [.. new[] { 1, -1, 1, -1 }.SelectMany(sign => new[] { original, original with { Cx = Changed(original.Cx, sign), Cy = Changed(original.Cy, sign), H = Changed(original.H, sign) } })];
+        double Share(int sign) => 0.01 * (Change == Change.Uniform ? sign : 2 * random.NextDouble() - 1);
+        double[] Changed(double[]? values, int sign) => [.. values!.Select(value => value * (1 + Share(sign)))];
+        Problem Moved(int sign) => original with
+        {
+            Cx = Changed(original.Cx, sign),
+            Cy = Changed(original.Cy, sign),
+            H = Changed(original.H, sign),
+        };
+        problems = [original, Moved(1), original, Moved(-1), original, Moved(1), original, Moved(-1)];
         solver = new ReusableSolver(original, Harness.Options);
         Array.ForEach(problems, _ => Resolve());
         Console.WriteLine($"// A re-solve makes {result.Stats.Adds} adds and {result.Stats.Drops} drops.");

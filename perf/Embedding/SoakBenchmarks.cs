@@ -11,7 +11,9 @@ public class SoakBenchmarks
     private const int Solves = 100_000, Threads = 4;
 
     private readonly PlantedProblem[] problems = [.. Enumerable.Range(0, 97).Select(seed =>
-        new ProblemGenerator(ProblemType.Type2, 2 + seed % 7, 6 + seed % 11, 20, 5, seed) { XBox = seed % 3 == 0, XActive = seed % 3 == 0 ? 1 : 0 }.Generate())];
+        new ProblemGenerator(
+            ProblemType.Type2, 2 + seed % 7, 6 + seed % 11, 20, 5,
+            seed) { XBox = seed % 3 == 0, XActive = seed % 3 == 0 ? 1 : 0 }.Generate())];
 
     private long total;
 
@@ -40,8 +42,11 @@ public class SoakBenchmarks
             Problem problem = kind == 0 ? planted.Problem with { A = Spoilt(planted.Problem.A) } : planted.Problem;
             SolveResult result = Solver.Solve(
                 problem, source is null ? null : new() { OnStep = _ => source.Cancel() }, source?.Token ?? default);
-            if (kind < 2 || result.Status != SolveStatus.Optimal || !(Harness.Distance(result.Y, planted.Solution.Y) < 1e-9))
+            if (kind < 2 || result.Status != SolveStatus.Optimal
+                || !(Harness.Distance(result.Y, planted.Solution.Y) < 1e-9))
+            {
                 throw new InvalidOperationException("A wrong answer.");
+            }
         }
         catch (Exception expected) when ((kind, expected) is (0, ArgumentException) or (1, OperationCanceledException))
         {

@@ -10,7 +10,8 @@ internal static class AttackTarget
         double seconds = Harness.Race(3, () =>
         {
             using Process tool = Harness.StartTool("attack", prices, "--json");
-            lines = tool.StandardOutput.ReadToEnd().Split('\n').Count(line => line.Contains("rho", StringComparison.Ordinal));
+            lines = tool.StandardOutput.ReadToEnd().Split('\n')
+                .Count(line => line.Contains("rho", StringComparison.Ordinal));
             tool.WaitForExit();
         })[0];
         Console.WriteLine(

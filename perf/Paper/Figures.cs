@@ -44,7 +44,9 @@ internal static class Figures
         return
         [
             Dots("(a) Time of each iteration, Table 1's row 4", "Iteration", iterations, "no drop", "with a drop"),
-            Dots("(b) Time of each step", "Step", steps, "full step: an add, and the search for the next row", "partial step: a drop, and the new direction"),
+            Dots(
+                "(b) Time of each step", "Step", steps, "full step: an add, and the search for the next row",
+                "partial step: a drop, and the new direction"),
         ];
     }
 
@@ -53,7 +55,11 @@ internal static class Figures
         Plot plot = Titled(title, axis, "Milliseconds");
         foreach (bool kind in new[] { true, false })
         {
-            Coordinates[] points = [.. times.Index().Where(entry => entry.Item.Item1 == kind).Select(entry => new Coordinates(entry.Index + 1, entry.Item.Item2))];
+            Coordinates[] points =
+            [
+                .. times.Index().Where(entry => entry.Item.Item1 == kind)
+                .Select(entry => new Coordinates(entry.Index + 1, entry.Item.Item2)),
+            ];
             var dots = plot.Add.ScatterPoints(points);
             (dots.LegendText, dots.MarkerSize) = (kind ? ordinary : dropping, kind ? 3 : 6);
         }
@@ -65,22 +71,37 @@ internal static class Figures
     private static Plot[] Trends(SolverOptions options, int seeds)
     {
         const string Axis = "Scale i: nx = i, ny = 2i, m = 3i, i active";
-        Plot drops = Titled("(a) Drops, in problems that end optimal", Axis, "Mean drops"), times =
-            Titled("(b) Time, in problems that end optimal", Axis, "Mean seconds");
+        Plot drops = Titled("(a) Drops, in problems that end optimal", Axis, "Mean drops");
+        Plot times = Titled("(b) Time, in problems that end optimal", Axis, "Mean seconds");
         Plot shares = Titled("(c) Problems that end unbounded", Axis, $"Per cent of {seeds}");
         Harness.Heading("Type", "Scale", "Unbounded", "Optimal", "Mean drops", "Mean seconds");
         foreach (ProblemType type in Enum.GetValues<ProblemType>())
         {
-            var runs = Scales.Select(i => (Scale: i, Results: Enumerable.Range(1, seeds).Select(seed => Solver.Solve(new ProblemGenerator(type, i, 2 * i, 3 * i, i, seed).Generate().Problem, options)).ToLookup(result => result.Status))).ToList();
+            SolveResult Solve(int scale, int seed) => Solver.Solve(
+                new ProblemGenerator(type, scale, 2 * scale, 3 * scale, scale, seed).Generate().Problem, options);
+            ILookup<SolveStatus, SolveResult> Results(int scale) =>
+                Enumerable.Range(1, seeds).Select(seed => Solve(scale, seed)).ToLookup(result => result.Status);
+            var runs = Scales.Select(scale => (Scale: scale, Results: Results(scale))).ToList();
             var solved = runs.Where(run => run.Results.Contains(SolveStatus.Optimal)).ToList();
             double Mean(ILookup<SolveStatus, SolveResult> results, Func<SolveStats, double> figure) =>
                 results[SolveStatus.Optimal].Select(result => figure(result.Stats)).DefaultIfEmpty(double.NaN).Average();
             string name = $"Type {(int)type}";
-            drops.Add.Scatter(solved.Select(run => new Coordinates(run.Scale, Mean(run.Results, stats => stats.Drops))).ToArray()).LegendText = name;
-            times.Add.Scatter(solved.Select(run => new Coordinates(run.Scale, Mean(run.Results, stats => stats.Seconds))).ToArray()).LegendText = name;
-            shares.Add.Scatter(runs.Select(run => new Coordinates(run.Scale, 100.0 * run.Results[SolveStatus.Unbounded].Count() / seeds)).ToArray()).LegendText = name;
+            drops.Add.Scatter(
+                solved.Select(run => new Coordinates(run.Scale, Mean(run.Results, stats => stats.Drops)))
+                    .ToArray()).LegendText = name;
+            times.Add.Scatter(
+                solved.Select(run => new Coordinates(run.Scale, Mean(run.Results, stats => stats.Seconds)))
+                    .ToArray()).LegendText = name;
+            Coordinates[] unbounded =
+                [.. runs.Select(run => new Coordinates(run.Scale, 100.0 * run.Results[SolveStatus.Unbounded].Count() / seeds))];
+            shares.Add.Scatter(unbounded).LegendText = name;
             foreach ((int scale, var results) in runs)
-                Harness.Line(name, $"{scale}", $"{results[SolveStatus.Unbounded].Count()}", $"{results[SolveStatus.Optimal].Count()}", $"{Mean(results, stats => stats.Drops):F1}", $"{Mean(results, stats => stats.Seconds):G3}");
+            {
+                Harness.Line(
+                    name, $"{scale}", $"{results[SolveStatus.Unbounded].Count()}",
+                    $"{results[SolveStatus.Optimal].Count()}", $"{Mean(results, stats => stats.Drops):F1}",
+                    $"{Mean(results, stats => stats.Seconds):G3}");
+            }
         }
 
         shares.ShowLegend(Alignment.MiddleRight);

@@ -15,12 +15,19 @@ internal static class FloorTargets
             ];
             Array.ForEach(routes, options => Harness.SolvePlanted(small, options));
             double rate = Machine.BestProductRate();
-            double[] seconds = Harness.Race(row.IsLarge ? 1 : 9, [.. routes.Select(options => (Action)(() => Harness.SolvePlanted(planted, options)))]);
+            double[] seconds = Harness.Race(
+                row.IsLarge ? 1 : 9,
+                [.. routes.Select(options => (Action)(() => Harness.SolvePlanted(planted, options)))]);
             double floor = row.FloorFlops / Math.Max(rate, Machine.BestProductRate());
 
             Harness.Heading($"Row {row.Number}", "Threads", "Seconds", $"× floor ({floor:G3} s)");
             foreach ((SolverOptions options, double time) in routes.Zip(seconds))
-                Harness.Line($"{options.Backend}", $"{options.Threads ?? Environment.ProcessorCount}", $"{time:G3}", options.Threads is null ? $"{time / floor:F2}" : "");
+            {
+                Harness.Line(
+                    $"{options.Backend}", $"{options.Threads ?? Environment.ProcessorCount}", $"{time:G3}",
+                    options.Threads is null ? $"{time / floor:F2}" : "");
+            }
+
             if (Array.FindIndex(routes, options => options.Backend == Backend.OpenBlas) is >= 0 and var openBlas)
                 Console.WriteLine($"\nManaged takes {seconds[^2] / seconds[openBlas]:F2} × OpenBLAS's time.");
             Console.WriteLine($"{Environment.ProcessorCount} threads are {seconds[^1] / seconds[^2]:F2} × as fast as one.");

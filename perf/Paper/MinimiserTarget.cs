@@ -9,8 +9,8 @@ internal static class MinimiserTarget
         for (int seed = 1; seed <= 3; seed++)
         {
             ProblemGenerator generator = PaperRow.Numbered(4).Generator(seed);
-            PlantedProblem plain = generator.Generate(), limited =
-                (generator with { XBox = true, XRows = 200, XActive = 240 }).Generate();
+            PlantedProblem plain = generator.Generate();
+            PlantedProblem limited = (generator with { XBox = true, XRows = 200, XActive = 240 }).Generate();
             double[] seconds =
                 Harness.Race(7, () => Harness.SolvePlanted(plain, options), () => Harness.SolvePlanted(limited, options));
             Harness.Line($"{seed}", $"{seconds[0]:G3}", $"{seconds[1]:G3}", $"{seconds[1] / seconds[0]:F2}");

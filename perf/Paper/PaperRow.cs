@@ -3,7 +3,9 @@ using System.Globalization;
 namespace MinimaxQP.Perf.Paper;
 
 /// <summary>A row of Ren and Zhang's Table 1: its sizes, and the figures they report from MATLAB on 16 cores.</summary>
-internal sealed record PaperRow(int Number, int Nx, int Ny, int M, int Active, double Adds, double Drops, double Seconds, double Operations, double PointError, double MultiplierError)
+internal sealed record PaperRow(
+    int Number, int Nx, int Ny, int M, int Active, double Adds, double Drops, double Seconds, double Operations,
+    double PointError, double MultiplierError)
 {
     private static readonly PaperRow[] All =
     [
@@ -19,7 +21,9 @@ internal sealed record PaperRow(int Number, int Nx, int Ny, int M, int Active, d
 
     public bool IsLarge => Number >= 5;
 
-    /// <summary>The flops to factor G, whiten only the rows that end active, and form and factor their Gram matrix.</summary>
+    /// <summary>
+    /// The flops to factor G, whiten only the rows that end active, and form and factor their Gram matrix.
+    /// </summary>
     public double FloorFlops => N * N * N / 3 + Active * N * N + N * Active * Active + Math.Pow(Active, 3) / 3;
 
     public static PaperRow Numbered(string number) => Numbered(int.Parse(number, CultureInfo.InvariantCulture));

@@ -9,7 +9,10 @@ internal static class ShapeTargets
         Harness.Heading("Problem", "Ends in", "Auto, s", "Double, s", "Ratio");
         foreach (double condition in new[] { 1e3, 1e4, 1e5, 1e7, 1e9 })
             Compare($"Row 4, condition {condition:0e0}", Conditioned(row4.Generate(), condition), backend);
-        Compare("Row 4, a vertex", new ProblemGenerator(ProblemType.Type2, 1000, 2000, 3000, 2000, 1).Generate().Problem, backend);
+        Compare(
+            "Row 4, a vertex",
+            new ProblemGenerator(ProblemType.Type2, 1000, 2000, 3000, 2000, 1).Generate().Problem,
+            backend);
         return true;
     }
 

@@ -12,15 +12,21 @@ internal static class Table1
         PlantedProblem warmUp = PaperRow.Numbered(2).Generator(0).Generate();
         Array.ForEach(methods, method => Measure(warmUp, PaperRow.Numbered(2), method, backend));
         double rate = Machine.BestProductRate();
-        Harness.Heading("Row", "Method", "Seeds", "Adds", "Drops", "Seconds", "× floor", "Operations done / 10⁸", "Σ n²·active / 10⁸", "‖z−z*‖", "‖u−u*‖", "Memory, GiB");
+        Harness.Heading(
+            "Row", "Method", "Seeds", "Adds", "Drops", "Seconds", "× floor", "Operations done / 10⁸",
+            "Σ n²·active / 10⁸", "‖z−z*‖", "‖u−u*‖", "Memory, GiB");
         foreach (PaperRow row in rows)
         {
-            Harness.Line($"{row.Number}", "paper", "20", $"{row.Adds}", $"{row.Drops}", $"{row.Seconds:G4}", "", "", $"{row.Operations / 1e8:F0}", $"{row.PointError:0.0e0}", $"{row.MultiplierError:0.0e0}", "");
+            Harness.Line(
+                $"{row.Number}", "paper", "20", $"{row.Adds}", $"{row.Drops}", $"{row.Seconds:G4}", "", "",
+                $"{row.Operations / 1e8:F0}", $"{row.PointError:0.0e0}", $"{row.MultiplierError:0.0e0}", "");
             List<Sample> samples = [];
             for (int seed = 1; seed <= (seeds ?? (row.IsLarge ? 1 : 20)); seed++)
             {
                 PlantedProblem planted = row.Generator(seed).Generate();
-                samples.AddRange(methods.Where(method => row.Number < 6 || only is not null || method == SolveMethod.Block).Select(method => Measure(planted, row, method, backend)));
+                samples.AddRange(
+                    methods.Where(method => row.Number < 6 || only is not null || method == SolveMethod.Block)
+                        .Select(method => Measure(planted, row, method, backend)));
             }
 
             rate = row.IsLarge ? Math.Max(rate, Machine.BestProductRate()) : rate;
@@ -56,7 +62,10 @@ internal static class Table1
         }
 
         SolveResult truth = planted.Solution;
-        return new(result.Stats, operations.Total, row.N * row.N * activeSum, Harness.Distance([.. result.X, .. result.Y], [.. truth.X, .. truth.Y]), Harness.Distance(result.Multipliers.Rows, truth.Multipliers.Rows), memory);
+        return new(
+            result.Stats, operations.Total, row.N * row.N * activeSum,
+            Harness.Distance([.. result.X, .. result.Y], [.. truth.X, .. truth.Y]),
+            Harness.Distance(result.Multipliers.Rows, truth.Multipliers.Rows), memory);
     }
 
     private static void Print(PaperRow row, Sample[] samples, double rate)
@@ -77,5 +86,7 @@ internal static class Table1
             row.IsLarge ? $"{samples.Max(sample => sample.Memory) / (double)(1 << 30):F2}" : "");
     }
 
-    private sealed record Sample(SolveStats Stats, double Operations, double PaperOperations, double PointError, double MultiplierError, long Memory);
+    private sealed record Sample(
+        SolveStats Stats, double Operations, double PaperOperations, double PointError, double MultiplierError,
+        long Memory);
 }

@@ -21,8 +21,8 @@ internal sealed unsafe class Daqp(nint entry) : IPeer
     {
         // Bounds come first, and only if there are any.
         int bounds = qp.XLower.Concat(qp.XUpper).Any(double.IsFinite) ? qp.N : 0;
-        double[] lower = [.. qp.XLower[..bounds].Concat(qp.Lower).Select(side => Math.Max(side, -1e30))], upper =
-            [.. qp.XUpper[..bounds].Concat(qp.Upper).Select(side => Math.Min(side, 1e30))];
+        double[] lower = [.. qp.XLower[..bounds].Concat(qp.Lower).Select(side => Math.Max(side, -1e30))];
+        double[] upper = [.. qp.XUpper[..bounds].Concat(qp.Upper).Select(side => Math.Min(side, 1e30))];
         int[] kinds = [.. lower.Zip(upper, (low, high) => low == high ? Equality : 0)];
         double[] solution = new double[qp.N], multipliers = new double[upper.Length];
         return () =>
@@ -39,7 +39,11 @@ internal sealed unsafe class Daqp(nint entry) : IPeer
         };
     }
 
-    private readonly record struct Input(int Variables, int Constraints, int Bounds, nint H, nint C, nint A, nint Upper, nint Lower, nint Sense, nint Breaks, int Levels, int Kind);
+    private readonly record struct Input(
+        int Variables, int Constraints, int Bounds, nint H, nint C, nint A, nint Upper, nint Lower, nint Sense,
+        nint Breaks, int Levels, int Kind);
 
-    private readonly record struct Output(nint X, nint Multipliers, double Value, double SoftSlack, int ExitFlag, int Iterations, int Nodes, double SolveTime, double SetupTime);
+    private readonly record struct Output(
+        nint X, nint Multipliers, double Value, double SoftSlack, int ExitFlag, int Iterations, int Nodes,
+        double SolveTime, double SetupTime);
 }

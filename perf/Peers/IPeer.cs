@@ -22,7 +22,9 @@ internal sealed record ConvexQp(
     public static ConvexQp Of(Problem p)
     {
         (int n, _, int m) = p.GetSize();
-        return new(p.G11.IsEmpty ? new double[n * n] : Flatten(p.G11), p.Cx ?? new double[n], Flatten(p.A), p.Lower ?? None(m, -1), p.Upper ?? None(m, 1), p.XLower ?? None(n, -1), p.XUpper ?? None(n, 1));
+        return new(
+            p.G11.IsEmpty ? new double[n * n] : Flatten(p.G11), p.Cx ?? new double[n], Flatten(p.A),
+            p.Lower ?? None(m, -1), p.Upper ?? None(m, 1), p.XLower ?? None(n, -1), p.XUpper ?? None(n, 1));
     }
 
     public static double[] None(int length, int sign) => [.. Enumerable.Repeat(sign * double.PositiveInfinity, length)];

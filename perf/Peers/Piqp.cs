@@ -21,8 +21,8 @@ internal sealed unsafe class Piqp(nint library, bool sparse) : IPeer
 
     public Func<double[]?> Prepare(ConvexQp qp)
     {
-        int[] rows = [.. Enumerable.Range(0, qp.M)], equal = [.. rows.Where(i => qp.Lower[i] == qp.Upper[i])], other =
-            [.. rows.Except(equal)];
+        int[] rows = [.. Enumerable.Range(0, qp.M)], equal = [.. rows.Where(i => qp.Lower[i] == qp.Upper[i])];
+        int[] other = [.. rows.Except(equal)];
         List<object> pinned = [];
         nint Pin<T>(IEnumerable<T> values)
             where T : unmanaged
@@ -38,7 +38,9 @@ internal sealed unsafe class Piqp(nint library, bool sparse) : IPeer
             if (!sparse || which.Length == 0)
                 return Pin(which.SelectMany(i => entries[(i * qp.N)..((i + 1) * qp.N)]));
             int[][] columns = [.. Enumerable.Range(0, qp.N)
-                .Select(j => Enumerable.Range(0, upperOnly ? j + 1 : which.Length).Where(k => entries[which[k] * qp.N + j] != 0).ToArray())];
+                .Select(
+                    j => Enumerable.Range(0, upperOnly ? j + 1 : which.Length)
+                        .Where(k => entries[which[k] * qp.N + j] != 0).ToArray())];
             int count = 0;
             nint starts = Pin(columns.Select(column => count += column.Length).Prepend(0));
             nint values = Pin(columns.SelectMany((column, j) => column.Select(k => entries[which[k] * qp.N + j])));
@@ -49,9 +51,12 @@ internal sealed unsafe class Piqp(nint library, bool sparse) : IPeer
         nint data = Pin([new Data(
             qp.N, equal.Length, other.Length, Matrix(qp.H, [.. Enumerable.Range(0, qp.N)], upperOnly: true), Pin(qp.C),
             Matrix(qp.A, equal), Pin(equal.Select(i => qp.Upper[i])), Matrix(qp.A, other),
-            Pin(Finite(other.Select(i => qp.Lower[i]))), Pin(Finite(other.Select(i => qp.Upper[i]))), Pin(Finite(qp.XLower)), Pin(Finite(qp.XUpper)))]);
-        nint settings = Pin(new byte[SettingsBytes]), setup = Export($"piqp_setup_{Kind}"), solve =
-            Export("piqp_solve"), cleanup = Export("piqp_cleanup");
+            Pin(Finite(other.Select(i => qp.Lower[i]))),
+            Pin(Finite(other.Select(i => qp.Upper[i]))),
+            Pin(Finite(qp.XLower)),
+            Pin(Finite(qp.XUpper)))]);
+        nint settings = Pin(new byte[SettingsBytes]), setup = Export($"piqp_setup_{Kind}");
+        nint solve = Export("piqp_solve"), cleanup = Export("piqp_cleanup");
         ((delegate* unmanaged<nint, void>)Export($"piqp_set_default_settings_{Kind}"))(settings);
         return () =>
         {
@@ -72,7 +77,19 @@ internal sealed unsafe class Piqp(nint library, bool sparse) : IPeer
     private readonly record struct Columns(int Rows, int Count, int Entries, nint Starts, nint Indices, nint Values);
 
     private readonly record struct Data(
-        int N, int Equalities, int Inequalities, nint P, nint C, nint A, nint B, nint G, nint Lower, nint Upper, nint XLower, nint XUpper);
+        int N,
+        int Equalities,
+        int Inequalities,
+        nint P,
+        nint C,
+        nint A,
+        nint B,
+        nint G,
+        nint Lower,
+        nint Upper,
+        nint XLower,
+        nint XUpper);
 
-    private readonly record struct Workspace(nint Solver, int IsDense, int N, int Equalities, int Inequalities, nint Result);
+    private readonly record struct Workspace(
+        nint Solver, int IsDense, int N, int Equalities, int Inequalities, nint Result);
 }

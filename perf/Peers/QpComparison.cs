@@ -6,7 +6,9 @@ namespace MinimaxQP.Perf.Peers;
 internal static class QpComparison
 {
     public static bool Small(string folder, IPeer[] peers, Backend backend) =>
-        Compare([.. Read(folder, "*.npz")], peers, new() { Backend = backend }, rounds: 15, repeats: 200, name => name.TrimEnd("0123456789".ToCharArray()));
+        Compare(
+            [.. Read(folder, "*.npz")], peers, new() { Backend = backend }, rounds: 15, repeats: 200,
+            name => name.TrimEnd("0123456789".ToCharArray()));
 
     public static bool Large(string folder, IPeer[] peers, Backend backend) => Compare(
         [.. Read(folder, "*.QPS").Where(file => file.Problem.GetSize().Nx >= 900 && IsDefinite(file.Problem))],
@@ -17,16 +19,26 @@ internal static class QpComparison
         name => name);
 
     public static IEnumerable<(string Name, Problem Problem)> Read(string folder, string pattern) =>
-        Directory.GetFiles(folder, pattern).Order(StringComparer.Ordinal).Select(file => (Path.GetFileNameWithoutExtension(file), ProblemFile.Read(file)));
+        Directory.GetFiles(folder, pattern).Order(StringComparer.Ordinal)
+            .Select(file => (Path.GetFileNameWithoutExtension(file), ProblemFile.Read(file)));
 
     public static bool Compare(
-        (string Name, Problem Problem)[] files, IPeer[] peers, SolverOptions options, int rounds, int repeats, Func<string, string> family)
+        (string Name, Problem Problem)[] files,
+        IPeer[] peers,
+        SolverOptions options,
+        int rounds,
+        int repeats,
+        Func<string, string> family)
     {
         List<(string Name, double[] Seconds, bool[] Right)> runs = [];
         foreach ((string name, Problem problem) in files)
         {
             ConvexQp qp = ConvexQp.Of(problem);
-            Func<double[]?>[] solvers = [() => Solver.Solve(problem, options) is { Status: SolveStatus.Optimal } result ? result.X : null, .. peers.Select(peer => peer.Prepare(qp))];
+            Func<double[]?>[] solvers =
+            [
+                () => Solver.Solve(problem, options) is { Status: SolveStatus.Optimal } result ? result.X : null,
+                .. peers.Select(peer => peer.Prepare(qp)),
+            ];
             var answers = new double[]?[solvers.Length];
             double[] seconds = Harness.Race(rounds, [.. solvers.Select((solve, k) => (Action)(() =>
             {
@@ -34,10 +46,16 @@ internal static class QpComparison
                     answers[k] = solve();
             }))]);
             double[] values = [.. answers.Select(x => x is null ? double.NaN : qp.Objective(x) + problem.Constant)];
-            runs.Add((name, [.. seconds.Select(time => time / repeats)], [.. values.Select(value => Math.Abs(value - values[0]) <= 1e-6 * Math.Max(1, Math.Abs(values[0])))]));
+            runs.Add(
+                (name, [.. seconds.Select(time => time / repeats)], [.. values.Select(value => Math.Abs(value - values[0]) <= 1e-6 * Math.Max(1, Math.Abs(values[0])))]));
         }
 
-        Harness.Heading(["Problems", "MinimaxQP, s", .. peers.SelectMany(peer => new[] { $"{peer.Name}, s", $"Ours / {peer.Name}" })]);
+        Harness.Heading(
+            [
+                "Problems",
+                "MinimaxQP, s",
+                .. peers.SelectMany(peer => new[] { $"{peer.Name}, s", $"Ours / {peer.Name}" }),
+            ]);
         foreach (var group in runs.GroupBy(run => family(run.Name)).Concat(runs.GroupBy(_ => "Geometric mean")))
         {
             double Mean(int k) => Harness.GeometricMean(group.Select(run => run.Seconds[k]));

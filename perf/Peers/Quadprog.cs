@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace MinimaxQP.Perf.Peers;
 
-/// <summary>The Goldfarb–Idnani routine of R's quadprog: minimise ½xᵀHx − dᵀx subject to Aᵀx ≥ b, equalities first.</summary>
+/// <summary>
+/// The Goldfarb–Idnani routine of R's quadprog: minimise ½xᵀHx − dᵀx subject to Aᵀx ≥ b, equalities first.
+/// </summary>
 internal sealed unsafe class Quadprog(nint entry) : IPeer
 {
     public const string DebianPath = "/usr/lib/R/site-library/quadprog/libs/quadprog.so";
@@ -22,13 +24,16 @@ internal sealed unsafe class Quadprog(nint entry) : IPeer
         double[] lower = [.. qp.Lower, .. qp.XLower], upper = [.. qp.Upper, .. qp.XUpper];
         (int Row, int Sign)[] sides = [.. Enumerable.Range(0, lower.Length).OrderBy(i => lower[i] != upper[i])
             .SelectMany(i => new[] { (Row: i, Sign: 1), (Row: i, Sign: -1) })
-            .Where(side => side.Sign > 0 ? double.IsFinite(lower[side.Row]) : double.IsFinite(upper[side.Row]) && lower[side.Row] != upper[side.Row])];
+            .Where(
+                side => side.Sign > 0
+                    ? double.IsFinite(lower[side.Row])
+                    : double.IsFinite(upper[side.Row]) && lower[side.Row] != upper[side.Row])];
         double[] normals = [.. sides.SelectMany(side => Enumerable.Range(0, qp.N).Select(j => side.Sign * (side.Row < qp.M ? qp.A[side.Row * qp.N + j] : side.Row - qp.M == j ? 1 : 0)))];
-        double[] offsets = [.. sides.Select(side => side.Sign > 0 ? lower[side.Row] : -upper[side.Row])], negated =
-            [.. qp.C.Select(c => -c)];
+        double[] offsets = [.. sides.Select(side => side.Sign > 0 ? lower[side.Row] : -upper[side.Row])];
+        double[] negated = [.. qp.C.Select(c => -c)];
         int equalities = lower.Zip(upper).Count(pair => pair.First == pair.Second), rank = Math.Min(qp.N, sides.Length);
-        double[] hessian = new double[qp.H.Length], linear = new double[qp.N], solution = new double[qp.N], multipliers =
-            new double[sides.Length];
+        double[] hessian = new double[qp.H.Length], linear = new double[qp.N];
+        double[] solution = new double[qp.N], multipliers = new double[sides.Length];
         var scratch = new double[2 * qp.N + rank * (rank + 5) / 2 + 2 * sides.Length + 1];
         var active = new int[sides.Length];
         return () =>

@@ -27,7 +27,9 @@ internal static class ReducedComparison
             Func<double[]?> solve = peer.Prepare(reduced.Qp);
             double[]? w = null;
             double solving = Harness.Seconds(() => w = solve());
-            string error = w is null ? "failed" : $"{Math.Abs((reduced.Unconstrained - reduced.Qp.Objective(w)) / planted.Solution.Objective!.Value - 1):0.0e0}";
+            string error = w is null
+                ? "failed"
+                : $"{Math.Abs((reduced.Unconstrained - reduced.Qp.Objective(w)) / planted.Solution.Objective!.Value - 1):0.0e0}";
             Harness.Line(peer.Name, $"{reducing:G3}", $"{solving:G3}", $"{(reducing + solving) / ours:F1}", error);
         }
 
@@ -63,7 +65,11 @@ internal static class ReducedComparison
         for (int j = 0; j < rank; j++)
             identity[j * rank + j] = 1;
         double[] upper = [.. order.Select(row => data.Upper[row - 1] - q[m, row - 1])];
-        return (new(identity, new double[rank], f, ConvexQp.None(m, -1), upper, ConvexQp.None(rank, -1), ConvexQp.None(rank, 1)), q[m, m] / 2);
+        return (
+            new(
+                identity, new double[rank], f, ConvexQp.None(m, -1), upper, ConvexQp.None(rank, -1),
+                ConvexQp.None(rank, 1)),
+            q[m, m] / 2);
     }
 
     // The order counts from 1.

@@ -29,7 +29,9 @@ internal static class SearchTarget
             SolveResult plain = Solver.Solve(problem, new() { Backend = backend });
             SolveResult searched = Solver.Solve(problem, new() { Backend = backend, Search = true });
             bool Reaches(SolveResult result) => result.Objective <= least + 1e-6 * (1 + Math.Abs(least));
-            return new(cells[3], Reaches(plain), Reaches(searched), searched.Stats.Seconds, Solver.Check(problem, searched).Holds);
+            return new(
+                cells[3], Reaches(plain), Reaches(searched), searched.Stats.Seconds,
+                Solver.Check(problem, searched).Holds);
         }
     }
 

@@ -25,7 +25,8 @@ internal static class SingularComparison
 
     public static bool MarosMeszaros(string data, string? piqp)
     {
-        (string Name, Problem Problem)[] files = [.. QpComparison.Read(Path.Combine(data, "maros-meszaros-singular"), "*.npz")
+        (string Name, Problem Problem)[] files =
+            [.. QpComparison.Read(Path.Combine(data, "maros-meszaros-singular"), "*.npz")
             .Concat(QpComparison.Read(Path.Combine(data, "maros-meszaros"), "*.QPS"))
             .Where(file => file.Problem.GetSize().Nx <= Order).DistinctBy(file => file.Name)];
         var options = new SolverOptions { Threads = 1 };
@@ -37,8 +38,8 @@ internal static class SingularComparison
     {
         var payoff = new double[Order * Order];
         new Generators.SeededRandom(1).Fill(payoff, -1, 1);
-        Problem game = Problem.MatrixGame(new(payoff, Order, Order)), poker =
-            ProblemFile.Read(Path.Combine(data, "applications", "poker-leduc.npz"));
+        Problem game = Problem.MatrixGame(new(payoff, Order, Order));
+        Problem poker = ProblemFile.Read(Path.Combine(data, "applications", "poker-leduc.npz"));
         SolveResult played = Solver.Solve(game), dealt = Solver.Solve(poker);
         double[] seconds = Harness.Race(9, () => Solver.Solve(game), () => Solver.Solve(poker));
         IEnumerable<int> all = Enumerable.Range(0, Order);
@@ -50,9 +51,11 @@ internal static class SingularComparison
         Harness.Line("MinimaxQP", $"The game, to a gap of {gap:0.0e+0}", $"{seconds[0]:G3}", "");
         foreach (string[] line in RunHighs(python, payoff))
         {
-            double time = double.Parse(line[1], CultureInfo.InvariantCulture), value =
-                double.Parse(line[2], CultureInfo.InvariantCulture);
-            Harness.Line(line[0], $"The game, to within {Math.Abs(value - played.Objective!.Value):0.0e+0} of our value", $"{time:G3}", $"{seconds[0] / time:F3}");
+            double time = double.Parse(line[1], CultureInfo.InvariantCulture);
+            double value = double.Parse(line[2], CultureInfo.InvariantCulture);
+            Harness.Line(
+                line[0], $"The game, to within {Math.Abs(value - played.Objective!.Value):0.0e+0} of our value",
+                $"{time:G3}", $"{seconds[0] / time:F3}");
         }
 
         return gap <= 1e-9 && dealt.Status == SolveStatus.Optimal;
@@ -64,7 +67,8 @@ internal static class SingularComparison
         try
         {
             File.WriteAllBytes(file, MemoryMarshal.AsBytes(payoff.AsSpan()));
-            using Process process = Process.Start(new ProcessStartInfo(python, ["-c", Highs, file, $"{Order}"]) { RedirectStandardOutput = true })!;
+            using Process process = Process.Start(
+                new ProcessStartInfo(python, ["-c", Highs, file, $"{Order}"]) { RedirectStandardOutput = true })!;
             output = process.StandardOutput.ReadToEnd();
         }
         catch (System.ComponentModel.Win32Exception)

@@ -14,5 +14,7 @@ internal sealed class EarlierRelease(string folder) : AssemblyLoadContext
             nameof(Workload.Prepare))!.CreateDelegate<Func<string, string, Action>>();
 
     protected override Assembly? Load(AssemblyName name) =>
-        name.Name!.StartsWith("MinimaxQP", StringComparison.Ordinal) ? LoadFromAssemblyPath(Path.GetFullPath($"{folder}/{name.Name}.dll")) : null;
+        name.Name!.StartsWith("MinimaxQP", StringComparison.Ordinal)
+            ? LoadFromAssemblyPath(Path.GetFullPath($"{folder}/{name.Name}.dll"))
+            : null;
 }

@@ -13,7 +13,8 @@ internal static class Workload
         "re-solve, scaled" => Warm(Row4(), (sign, _) => sign),
         "re-solve, each entry" => Warm(Row4(), (_, random) => 2 * random.NextDouble() - 1),
         "YAO" => Cold([ProblemFile.Read(Path.Combine(data, "maros-meszaros", "YAO.QPS"))], repeats: 1),
-        _ => Cold([.. Directory.GetFiles(Path.Combine(data, "mpc"), name + "*.npz").Select(ProblemFile.Read)], repeats: 100),
+        _ => Cold(
+            [.. Directory.GetFiles(Path.Combine(data, "mpc"), name + "*.npz").Select(ProblemFile.Read)], repeats: 100),
     };
 
     private static Problem Row4() => new ProblemGenerator(ProblemType.Type2, 1000, 2000, 3000, 1000, 1).Generate().Problem;
@@ -33,7 +34,13 @@ internal static class Workload
         var random = new Random(1);
         double[] Changed(double[]? values, int sign) =>
             [.. values!.Select(value => value * (1 + 0.01 * change(sign, random)))];
-        Problem Moved(int sign) => original with { Cx = Changed(original.Cx, sign), Cy = Changed(original.Cy, sign), H = Changed(original.H, sign) };
+        Problem Moved(int sign) =>
+            original with
+            {
+                Cx = Changed(original.Cx, sign),
+                Cy = Changed(original.Cy, sign),
+                H = Changed(original.H, sign),
+            };
         Problem[] problems = [Moved(1), original, Moved(-1), original];
         var solver = new ReusableSolver(original, Managed);
         var result = new SolveResult();

@@ -32,11 +32,21 @@ internal static class App
             .FirstOrDefault(word => word.StartsWith("--", StringComparison.Ordinal) && !Path.Exists(word))
                 ?? (parsed.UnmatchedTokens is [var first, ..] ? first : null);
         if (stranger is not null || parsed.Errors.Count > 0)
-            return Refuse(terminal, $"{(stranger is null ? parsed.Errors[0].Message : $"'{stranger}' is not a command, option or argument here.")} See --help.");
+        {
+            string cause =
+                stranger is null ? parsed.Errors[0].Message : $"'{stranger}' is not a command, option or argument here.";
+            return Refuse(terminal, $"{cause} See --help.");
+        }
 
         try
         {
-            var configuration = new InvocationConfiguration { Output = terminal.Out, Error = terminal.Error, EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null };
+            var configuration = new InvocationConfiguration
+            {
+                Output = terminal.Out,
+                Error = terminal.Error,
+                EnableDefaultExceptionHandler = false,
+                ProcessTerminationTimeout = null,
+            };
             int code = await parsed.InvokeAsync(configuration, token);
             return args is [] ? ExitCode.BadInput : code;
         }
@@ -51,7 +61,8 @@ internal static class App
     /// </summary>
     public static string? Describe(Exception fault) => fault switch
     {
-        ArgumentException or InvalidDataException or IOException or UnauthorizedAccessException or NotSupportedException or InsufficientMemoryException => fault.Message,
+        ArgumentException or InvalidDataException or IOException or UnauthorizedAccessException
+            or NotSupportedException or InsufficientMemoryException => fault.Message,
         OutOfMemoryException => "The problem is too large for memory.",
         _ => null,
     };

@@ -13,7 +13,8 @@ using var onTerminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Inte
 Console.OutputEncoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
 try
 {
-    return await App.RunAsync(args, new Terminal(Console.Out, Console.Error, !Console.IsErrorRedirected), interruption.Token);
+    return await App.RunAsync(
+        args, new Terminal(Console.Out, Console.Error, !Console.IsErrorRedirected), interruption.Token);
 }
 catch (OperationCanceledException) when (interruption.IsCancellationRequested)
 {

@@ -27,5 +27,6 @@ public static class ArraySetters
     public static void SetYBounds(this ReusableSolver solver, double[]? lower, double[]? upper) =>
         Present(solver).SetYBounds(lower, upper);
 
-    private static ReusableSolver Present(ReusableSolver solver) => solver ?? throw new ArgumentNullException(nameof(solver));
+    private static ReusableSolver Present(ReusableSolver solver) =>
+        solver ?? throw new ArgumentNullException(nameof(solver));
 }

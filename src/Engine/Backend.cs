@@ -45,7 +45,12 @@ public sealed class BackendInfo
     {
         Backend chosen = KernelChoice.Automatic();
         string managed = $"{ManagedKernels.WidestBits}-bit SIMD on .NET {Environment.Version}{Narrowing()}";
-        return [Native(Backend.Mkl, chosen), Native(Backend.OpenBlas, chosen), new(Backend.Managed, true, chosen == Backend.Managed, managed + PassedOver(Backend.Managed, chosen))];
+        return
+        [
+            Native(Backend.Mkl, chosen),
+            Native(Backend.OpenBlas, chosen),
+            new(Backend.Managed, true, chosen == Backend.Managed, managed + PassedOver(Backend.Managed, chosen)),
+        ];
     }
 
     private static BackendInfo Native(Backend backend, Backend chosen)

@@ -44,7 +44,9 @@ public class BatchSolver
     private readonly Budget cores;
     private int batches;
 
-    /// <param name="options">For every solve. <see cref="SolverOptions.Threads"/> alone limits the batch as a whole.</param>
+    /// <param name="options">
+    /// For every solve. <see cref="SolverOptions.Threads"/> alone limits the batch as a whole.
+    /// </param>
     /// <exception cref="ArgumentException">The options are invalid.</exception>
     public BatchSolver(SolverOptions? options = null)
     {
@@ -67,11 +69,13 @@ public class BatchSolver
     protected virtual int Capacity => threads;
 
     /// <summary>Solves each problem.</summary>
-    public IAsyncEnumerable<BatchItem<Problem>> SolveAsync(IEnumerable<Problem> problems, CancellationToken cancellationToken = default) =>
+    public IAsyncEnumerable<BatchItem<Problem>> SolveAsync(
+        IEnumerable<Problem> problems, CancellationToken cancellationToken = default) =>
         SolveAsync(problems, problem => problem, cancellationToken);
 
     /// <summary>Solves each problem.</summary>
-    public IAsyncEnumerable<BatchItem<Problem>> SolveAsync(IAsyncEnumerable<Problem> problems, CancellationToken cancellationToken = default) =>
+    public IAsyncEnumerable<BatchItem<Problem>> SolveAsync(
+        IAsyncEnumerable<Problem> problems, CancellationToken cancellationToken = default) =>
         SolveAsync(problems, problem => problem, cancellationToken);
 
     /// <summary>
@@ -112,7 +116,11 @@ public class BatchSolver
 
         // A long solve gets a thread of its own, and leaves the pool to its helpers and to the host.
         using (await cores.TakeAsync(threads, cancellationToken).ConfigureAwait(false))
-            return await Task.Factory.StartNew(() => Factors.Solve(problem, Options, cancellationToken), cancellationToken, TaskCreationOptions.LongRunning, TaskScheduler.Default).ConfigureAwait(false);
+        {
+            return await Task.Factory.StartNew(
+                () => Factors.Solve(problem, Options, cancellationToken), cancellationToken,
+                TaskCreationOptions.LongRunning, TaskScheduler.Default).ConfigureAwait(false);
+        }
     }
 
     /// <summary>
@@ -134,7 +142,10 @@ public class BatchSolver
                 await foreach (BatchItem<T> item in run.Items.ReadAllAsync(token).ConfigureAwait(false))
                 {
                     token.ThrowIfCancellationRequested();
-                    totals = new(totals.Finished + 1, totals.Optimal + (item.Result?.Status == SolveStatus.Optimal ? 1 : 0), totals.Errors + (item.Error is null ? 0 : 1));
+                    totals = new(
+                        totals.Finished + 1,
+                        totals.Optimal + (item.Result?.Status == SolveStatus.Optimal ? 1 : 0),
+                        totals.Errors + (item.Error is null ? 0 : 1));
                     Progress?.Report(totals);
                     yield return item;
                 }

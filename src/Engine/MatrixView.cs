@@ -180,6 +180,8 @@ public readonly unsafe struct MatrixView
         return Columns == 0 ? []
             : address != null ? new(address + offset, Columns)
             : grid is null ? memory.Span.Slice((int)offset, Columns)
-            : MemoryMarshal.CreateReadOnlySpan(ref Unsafe.Add(ref Unsafe.As<byte, double>(ref MemoryMarshal.GetArrayDataReference(grid)), offset), Columns);
+            : MemoryMarshal.CreateReadOnlySpan(
+                ref Unsafe.Add(ref Unsafe.As<byte, double>(ref MemoryMarshal.GetArrayDataReference(grid)), offset),
+                Columns);
     }
 }

@@ -5,8 +5,8 @@ using MinimaxQP.Strategy;
 namespace MinimaxQP;
 
 /// <summary>
-/// Solves a run of problems of one shape. While the matrices stay the same it factors them once, keeps the rows that it has whitened, and
-/// starts each solve from the last one's active set. A poor start costs time, never correctness.
+/// Solves a run of problems of one shape. While the matrices stay the same it factors them once, keeps the rows that
+/// it has whitened, and starts each solve from the last one's active set. A poor start costs time, never correctness.
 /// </summary>
 /// <remarks>
 /// Use it from one thread at a time. The matrices are read in place, and stay pinned until replaced or disposed. Vectors

@@ -24,7 +24,9 @@ public enum SolvePhase
 
 /// <summary>Where a solve has got to.</summary>
 /// <param name="Phase">What it is doing.</param>
-/// <param name="Fraction">How much of that phase is done, from 0 to 1. While iterating this is a guess, and may fall.</param>
+/// <param name="Fraction">
+/// How much of that phase is done, from 0 to 1. While iterating this is a guess, and may fall.
+/// </param>
 /// <param name="ActiveRows">The constraints in the active set.</param>
 /// <param name="WorstViolation">The most by which a constraint is broken; 0 outside the iterating phase.</param>
 public readonly record struct SolveProgress(SolvePhase Phase, double Fraction, int ActiveRows, double WorstViolation);

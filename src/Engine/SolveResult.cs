@@ -53,7 +53,9 @@ public sealed class SolveResult
     /// <summary>The outcome in a sentence, for people.</summary>
     public string Message { get; set; } = "";
 
-    /// <summary>The objective at (<see cref="X"/>, <see cref="Y"/>); null if the problem has no value to approach.</summary>
+    /// <summary>
+    /// The objective at (<see cref="X"/>, <see cref="Y"/>); null if the problem has no value to approach.
+    /// </summary>
     public double? Objective { get; set; }
 
     /// <summary>The minimiser's variables.</summary>
@@ -83,7 +85,9 @@ public sealed class SolveResult
     /// <summary>For an unbounded problem: a direction from the iterate along which the value falls without end.</summary>
     public Descent? Descent { get; set; }
 
-    /// <summary>For an unbounded problem, in place of a descent: a ray along which the maximiser gains at every x.</summary>
+    /// <summary>
+    /// For an unbounded problem, in place of a descent: a ray along which the maximiser gains at every x.
+    /// </summary>
     public Ascent? Ascent { get; set; }
 
     /// <summary>What the solve took.</summary>
@@ -122,7 +126,9 @@ public sealed class ConstraintValues
     public double[] Y { get; set; } = [];
 }
 
-/// <summary>A direction in x and the multipliers. Along it, the maximum over y of the Lagrangian falls without end.</summary>
+/// <summary>
+/// A direction in x and the multipliers. Along it, the maximum over y of the Lagrangian falls without end.
+/// </summary>
 public sealed class Descent
 {
     /// <summary>The change in x.</summary>

@@ -30,7 +30,9 @@ public static class Solver
     /// <param name="result">The answer that is claimed for it, from any source.</param>
     /// <param name="options">Its tolerance, back end, threads and memory limit apply.</param>
     /// <param name="cancellationToken">Cancels the check.</param>
-    /// <exception cref="ArgumentException">The problem or the options are invalid, or the result has another shape.</exception>
+    /// <exception cref="ArgumentException">
+    /// The problem or the options are invalid, or the result has another shape.
+    /// </exception>
     /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
     public static CheckReport Check(
         Problem problem, SolveResult result, SolverOptions? options = null, CancellationToken cancellationToken = default)

@@ -42,7 +42,9 @@ public sealed record SolverOptions
     /// <summary>The method. <see cref="OnStep"/> and <see cref="ChooseEntering"/> make Auto mean Stepwise.</summary>
     public SolveMethod Method { get; init; }
 
-    /// <summary>The back end. One that is named here but not installed throws <see cref="NotSupportedException"/>.</summary>
+    /// <summary>
+    /// The back end. One that is named here but not installed throws <see cref="NotSupportedException"/>.
+    /// </summary>
     public Backend Backend { get; init; }
 
     /// <summary>Auto, or Double to keep single precision out.</summary>

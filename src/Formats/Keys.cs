@@ -12,7 +12,9 @@ internal static class Keys
     /// <summary>The layout of the qpsolvers package, told apart by P.</summary>
     public static readonly string[] PlainQp = ["P", "q", "G", "h", "A", "b", "lb", "ub"];
 
-    /// <summary>OSQP's layout, told from that of qpsolvers by the keys that it alone has. Its n and m are ignored.</summary>
+    /// <summary>
+    /// OSQP's layout, told from that of qpsolvers by the keys that it alone has. Its n and m are ignored.
+    /// </summary>
     public static readonly string[] Osqp = ["P", "q", "A", "l", "u", "r", "n", "m"];
 
     public static bool IsKnown(string key) => Minimax.Contains(key) || PlainQp.Contains(key) || Osqp.Contains(key);

@@ -95,7 +95,8 @@ internal sealed class AttackStudy : IDisposable
 
     private double[] NoLong(double room)
     {
-        HashSet<int> best = [.. Enumerable.Range(0, market.Count).OrderByDescending(i => market.Mu[i]).Take(MostProfitable)];
+        HashSet<int> best =
+            [.. Enumerable.Range(0, market.Count).OrderByDescending(i => market.Mu[i]).Take(MostProfitable)];
         return market.Each(i => best.Contains(i) ? room : 0);
     }
 

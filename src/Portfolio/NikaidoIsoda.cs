@@ -25,7 +25,8 @@ internal sealed class NikaidoIsoda(Market market, CancellationToken token) : IDi
             point = Backtrack(point, target);
         }
 
-        throw new InvalidDataException($"The Nikaido–Isoda iteration did not converge at b = {Market.Exhausted - room:G6}.");
+        throw new InvalidDataException(
+            $"The Nikaido–Isoda iteration did not converge at b = {Market.Exhausted - room:G6}.");
     }
 
     public void Dispose() => inner.Dispose();

@@ -16,7 +16,8 @@ internal static class StudyFiles
 
     private static void WritePositions(IEnumerable<StudyRow> rows, Market market, Stream stream)
     {
-        using var text = new StreamWriter(stream, new UTF8Encoding(encoderShouldEmitUTF8Identifier: false), leaveOpen: true);
+        using var text =
+            new StreamWriter(stream, new UTF8Encoding(encoderShouldEmitUTF8Identifier: false), leaveOpen: true);
         using SepWriter writer = Sep.New(',')
             .Writer(options => options with { Escape = true, CultureInfo = CultureInfo.InvariantCulture })
             .To(text, leaveOpen: true);

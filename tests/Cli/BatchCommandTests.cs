@@ -8,7 +8,10 @@ public class BatchCommandTests
 {
     internal static (string Problem, string Status)[] Lines(string output) =>
         [.. File.ReadLines(output).Select(line => JsonElement.Parse(line))
-        .Select(line => (Path.GetFileName(line.GetProperty("problem").GetString()!), line.GetProperty("status").GetString()!)).Order()];
+        .Select(
+            line => (
+                Path.GetFileName(line.GetProperty("problem").GetString()!),
+                line.GetProperty("status").GetString()!)).Order()];
 
     [Fact]
     public async Task Folders_are_searched_and_an_unreadable_problem_gets_a_line_too()
@@ -17,18 +20,32 @@ public class BatchCommandTests
         scratch.Write("in/bad.json", "{");
         scratch.Write("in/readme.txt", "");
         foreach (string name in new[] { "in/a.json", "in/deeper/b" })
-            await Run.ToolAsync("generate", "--nx", "2", "--ny", "3", "--m", "4", "--active", "1", "--output", scratch[name]);
+        {
+            await Run.ToolAsync(
+                "generate", "--nx", "2", "--ny", "3", "--m", "4", "--active", "1", "--output", scratch[name]);
+        }
+
         Run run = await Run.ToolAsync(
             "batch", scratch["in"], scratch["in/a.json"], scratch["gone.npz"], "--output", scratch["in/out.json"]);
         Assert.Equal((1, "", "4 problems: 2 optimal, 2 error."), (run.Code, run.Out, run.Error.Trim()));
-        Assert.Equal([("a.json", "optimal"), ("b", "optimal"), ("bad.json", "error"), ("gone.npz", "error")], Lines(scratch["in/out.json"]));
+        Assert.Equal(
+            [("a.json", "optimal"), ("b", "optimal"), ("bad.json", "error"), ("gone.npz", "error")],
+            Lines(scratch["in/out.json"]));
     }
 
     [Fact]
     public async Task A_run_cut_off_at_any_byte_resumes_without_repeats_or_losses()
     {
         using var scratch = new Scratch();
-        string[] batch = ["batch", Needs.Sample("example1.json"), Needs.Sample("example2.json"), "--output", scratch["out"], "--resume"];
+        string[] batch =
+        [
+            "batch",
+            Needs.Sample("example1.json"),
+            Needs.Sample("example2.json"),
+            "--output",
+            scratch["out"],
+            "--resume",
+        ];
         await Run.ToolAsync(batch);
         byte[] whole = File.ReadAllBytes(scratch["out"]);
         int firstLine = Array.IndexOf(whole, (byte)'\n') + 1;
@@ -37,7 +54,8 @@ public class BatchCommandTests
             scratch.Write("out", whole[..cut]);
             Assert.Equal(0, (await Run.ToolAsync(batch)).Code);
             Assert.Equal([("example1.json", "optimal"), ("example2.json", "optimal")], Lines(scratch["out"]));
-            Assert.True(cut < firstLine || File.ReadAllBytes(scratch["out"]).AsSpan().StartsWith(whole.AsSpan(0, firstLine)));
+            Assert.True(
+                cut < firstLine || File.ReadAllBytes(scratch["out"]).AsSpan().StartsWith(whole.AsSpan(0, firstLine)));
         }
     }
 
@@ -65,7 +83,9 @@ public class BatchCommandTests
 
         // A shell that starts a job in the background has it ignore SIGINT; the tool treats SIGTERM alike.
         Process process = Run.Start(Run.Dotnet, [Run.ToolAssembly, .. batch, "--method", "stepwise"]);
-        Assert.True(SpinWait.SpinUntil(() => new FileInfo(scratch["out"]) is { Exists: true, Length: > 0 }, TimeSpan.FromMinutes(1)));
+        Assert.True(
+            SpinWait.SpinUntil(
+                () => new FileInfo(scratch["out"]) is { Exists: true, Length: > 0 }, TimeSpan.FromMinutes(1)));
         if (OperatingSystem.IsLinux())
             (await Run.ToolAsync(batch)).AssertRefused("Another batch is writing");
         Run.Process("sh", "-c", $"kill -TERM {process.Id}");

@@ -22,7 +22,24 @@ public class SolveCommandTests
     {
         Run run = await Run.ToolAsync("solve", Example, "--trace", "--json");
         string[][] table = [.. run.Error.Split('\n').Select(line => line.Split('|', StringSplitOptions.TrimEntries))];
-        Assert.Equal(["", "1", "(0, -1, 12, 31, 24, 6)", "(-14, 29, 42, 5, 4)", "48.5", "{}", "(0, 0, 0, 0, 0)", "3", "(1, 0, -6, -14, -12, -4)", "()", "inf", "2", "add 3", ""], table[2]);
+        Assert.Equal(
+            [
+                "",
+                "1",
+                "(0, -1, 12, 31, 24, 6)",
+                "(-14, 29, 42, 5, 4)",
+                "48.5",
+                "{}",
+                "(0, 0, 0, 0, 0)",
+                "3",
+                "(1, 0, -6, -14, -12, -4)",
+                "()",
+                "inf",
+                "2",
+                "add 3",
+                "",
+            ],
+            table[2]);
         Assert.Equal(
             ["", "end", "(2, -1, 0, 3, 0, -2)", "(-2, -1, 0, -3, -2)", "6.5", "{3}", "(0, 0, -2, 0, 0)"], table[3][..7]);
         Assert.Equal(6.5, ResultFile.ParseJson(Encoding.UTF8.GetBytes(run.Out)).Objective!.Value, 1e-12);
@@ -32,7 +49,11 @@ public class SolveCommandTests
     public async Task Any_other_status_exits_1_and_a_rows_name_cannot_drive_the_terminal()
     {
         using var scratch = new Scratch();
-        Run run = await Run.ToolAsync("solve", scratch.Write("p.qps", "ROWS\n L \u001b[2Jlimit\nCOLUMNS\n x \u001b[2Jlimit 1\nRHS\n R \u001b[2Jlimit -1\nQUADOBJ\n x x 1\nENDATA"));
+        Run run = await Run.ToolAsync(
+            "solve",
+            scratch.Write(
+                "p.qps",
+                "ROWS\n L \u001b[2Jlimit\nCOLUMNS\n x \u001b[2Jlimit 1\nRHS\n R \u001b[2Jlimit -1\nQUADOBJ\n x x 1\nENDATA"));
         Assert.Equal(1, run.Code);
         Assert.Contains("row 0 (?[2Jlimit); the bound on x[0]", run.Out, StringComparison.Ordinal);
     }
@@ -60,7 +81,8 @@ public class SolveCommandTests
     public async Task Bad_input_gets_one_message_and_leaves_no_output(string json, string complaint)
     {
         using var scratch = new Scratch();
-        (await Run.ToolAsync("solve", scratch.Write("p.json", json), "--output", scratch["r.json"])).AssertRefused(complaint);
+        (await Run.ToolAsync("solve", scratch.Write("p.json", json), "--output", scratch["r.json"]))
+            .AssertRefused(complaint);
         Assert.Single(Directory.GetFiles(scratch.Folder));
     }
 
@@ -98,7 +120,9 @@ public class SolveCommandTests
     public async Task Table_1_is_generated_and_solved_on_every_back_end(int nx, int ny, int m, int active)
     {
         using var scratch = new Scratch();
-        Assert.Equal(0, (await Run.ToolAsync([.. $"generate --type 2 --nx {nx} --ny {ny} --m {m} --active {active} --seed 5 --output".Split(' '), scratch["p"]])).Code);
+        Assert.Equal(
+            0,
+            (await Run.ToolAsync([.. $"generate --type 2 --nx {nx} --ny {ny} --m {m} --active {active} --seed 5 --output".Split(' '), scratch["p"]])).Code);
         var planted = new PlantedProblem(new(), ResultFile.Read(scratch["p/solution.json"]));
         foreach (Backend backend in new[] { Backend.Managed, Backend.OpenBlas, Backend.Mkl })
         {

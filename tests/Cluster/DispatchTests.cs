@@ -16,9 +16,13 @@ public class DispatchTests
     public async Task A_problem_that_keeps_killing_workers_is_reported_and_its_neighbours_are_solved()
     {
         Mortal[] workers = [.. Enumerable.Range(0, 5).Select(_ => new Mortal(new Worker(new() { Threads = 2 })))];
-        List<BatchItem<int>> items = await Solver(workers).SolveAsync(Enumerable.Range(0, 200), i => Tiny with { Constant = i == 20 ? Poison : i }).ToListAsync();
+        List<BatchItem<int>> items = await Solver(workers)
+            .SolveAsync(Enumerable.Range(0, 200), i => Tiny with { Constant = i == 20 ? Poison : i }).ToListAsync();
         Assert.Equal(Enumerable.Range(0, 200), items.Select(item => item.Input).Order());
-        Assert.Contains("each time its worker was lost", Assert.Single(items, item => item.Input == 20).Error!.Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "each time its worker was lost",
+            Assert.Single(items, item => item.Input == 20).Error!.Message,
+            StringComparison.Ordinal);
         Assert.All(items.Where(item => item.Input != 20), item => Assert.Equal(item.Input - 0.5, item.Result!.Objective));
         Assert.Equal(3, workers.Count(worker => worker.IsDead));
     }
@@ -33,13 +37,16 @@ public class DispatchTests
     [Fact]
     public async Task Limits_and_invalid_problems_fail_only_their_own_items()
     {
-        Problem huge = new() { G11 = MatrixView.FromAddress(8, 40_000, 40_000) }, large = new() { G11 = new double[1500, 1500] };
-        List<BatchItem<Problem>> items = await Solver([new Mortal(new Worker(new() { MemoryLimit = 20 << 20 }))]).SolveAsync([huge, large, Tiny with { Cx = [double.NaN] }, Tiny]).ToListAsync();
+        Problem huge = new() { G11 = MatrixView.FromAddress(8, 40_000, 40_000) };
+        Problem large = new() { G11 = new double[1500, 1500] };
+        List<BatchItem<Problem>> items = await Solver([new Mortal(new Worker(new() { MemoryLimit = 20 << 20 }))])
+            .SolveAsync([huge, large, Tiny with { Cx = [double.NaN] }, Tiny]).ToListAsync();
         Assert.Collection(
             items.OrderBy(item => item.Index),
             item => Assert.Contains("more than 8 GiB", item.Error!.Message, StringComparison.Ordinal),
             item => Assert.IsType<InsufficientMemoryException>(item.Error),
-            item => Assert.StartsWith("cx[0] is NaN", Assert.IsType<ArgumentException>(item.Error).Message, StringComparison.Ordinal),
+            item => Assert.StartsWith(
+                "cx[0] is NaN", Assert.IsType<ArgumentException>(item.Error).Message, StringComparison.Ordinal),
             item => Assert.Equal(SolveStatus.Optimal, item.Result!.Status));
     }
 
@@ -47,7 +54,8 @@ public class DispatchTests
     public async Task A_job_waits_for_memory_which_a_vanished_client_gives_up()
     {
         var worker = new Worker(new() { MemoryLimit = 20 << 20 }) { Lease = TimeSpan.FromSeconds(3) };
-        (Guid first, Guid second, Layout layout, Settings settings) = (Guid.NewGuid(), Guid.NewGuid(), Layout.Of(Tiny), Settings.Of(new()));
+        (Guid first, Guid second, Layout layout, Settings settings) =
+            (Guid.NewGuid(), Guid.NewGuid(), Layout.Of(Tiny), Settings.Of(new()));
         while (!await worker.Admit(first, layout, settings))
             await Task.Yield();
         Job holder = Assert.Single(worker.Jobs);
@@ -109,7 +117,12 @@ public class DispatchTests
     }
 
     private static ClusterBatchSolver Solver(Mortal[] workers, SolverOptions? options = null) =>
-        new(new WorkerPool(() => Task.FromResult(workers.Select((worker, k) => ($"{k}", (IWorker)worker)))) { Patience = (TimeSpan.FromMinutes(1), TimeSpan.FromSeconds(workers.Length > 1 ? 60 : 1)) }, options);
+        new(
+            new WorkerPool(() => Task.FromResult(workers.Select((worker, k) => ($"{k}", (IWorker)worker))))
+            {
+                Patience = (TimeSpan.FromMinutes(1), TimeSpan.FromSeconds(workers.Length > 1 ? 60 : 1)),
+            },
+            options);
 
     /// <summary>Dies when it starts to solve the poisonous problem.</summary>
     private sealed class Mortal(Worker worker) : IWorker

@@ -38,7 +38,11 @@ internal sealed class RealCluster : IDisposable
         using var deadline = new CancellationTokenSource(TimeSpan.FromSeconds(seconds));
         string seen = "";
         while (!seen.Contains(words, StringComparison.Ordinal))
-            seen += output.ReadLineAsync(deadline.Token).AsTask().Result ?? throw new InvalidOperationException($"The process ended: {seen}");
+        {
+            seen += output.ReadLineAsync(deadline.Token).AsTask().Result
+                ?? throw new InvalidOperationException($"The process ended: {seen}");
+        }
+
         return seen;
     }
 
@@ -87,7 +91,19 @@ internal sealed class RealCluster : IDisposable
         string? program = Needs.OnPath("redis-server").FirstOrDefault();
         Needs.Require(program is not null, "redis-server is not installed.");
         processes.Add(Run.Start(
-            program, ["--bind", "127.0.0.1", "--port", $"{port}", "--save", "", "--dir", folder.Folder, "--requirepass", password ?? ""]));
+            program,
+            [
+                "--bind",
+                "127.0.0.1",
+                "--port",
+                $"{port}",
+                "--save",
+                "",
+                "--dir",
+                folder.Folder,
+                "--requirepass",
+                password ?? "",
+            ]));
         WaitFor(processes[^1].StandardOutput, "Ready to accept connections");
         return processes[^1];
     }

@@ -16,12 +16,14 @@ public class RecoveryTests
         using var cluster = new RealCluster(password: "p@ss,w/rd");
         using var scratch = new Scratch();
         Process[] workers = [cluster.StartWorker(), cluster.StartWorker()];
-        await using ClusterClient client = await ClusterClient.ConnectAsync(ClusterSettings.Parse(cluster.Address), default);
+        await using ClusterClient client =
+            await ClusterClient.ConnectAsync(ClusterSettings.Parse(cluster.Address), default);
         PlantedProblem planted = new ProblemGenerator(ProblemType.Type2, 60, 120, 180, 60, 1).Generate();
         Task<string> outage = Task.Run(() =>
         {
             cluster.RestartRedisEmpty();
-            return string.Concat(workers.Select(worker => RealCluster.WaitFor(worker.StandardError, "has rejoined", seconds: 30)));
+            return string.Concat(
+                workers.Select(worker => RealCluster.WaitFor(worker.StandardError, "has rejoined", seconds: 30)));
         });
         List<int> sent = [], seen = [];
         IEnumerable<int> inputs = Enumerable.Range(0, int.MaxValue).TakeWhile(_ => !outage.IsCompleted);
@@ -35,7 +37,8 @@ public class RecoveryTests
         // No problem even had to be sent twice.
         Assert.Equal(sent.Order(), seen.Order());
         Assert.DoesNotContain("p@ss", await outage, StringComparison.Ordinal);
-        Assert.Equal(0, (await Run.ToolAsync("batch", Example, "--output", scratch["out"], "--cluster", cluster.Address)).Code);
+        Assert.Equal(
+            0, (await Run.ToolAsync("batch", Example, "--output", scratch["out"], "--cluster", cluster.Address)).Code);
     }
 
     [Fact]
@@ -78,10 +81,17 @@ public class RecoveryTests
         const string Table = "minimaxqp/members/minimaxqp";
         var rows = await redis.GetDatabase().HashGetAllAsync(Table);
         await redis.GetDatabase().HashSetAsync(Table, [.. rows.Select(row => new StackExchange.Redis.HashEntry(
-            row.Name, row.Name == "Version" ? $"{(int)row.Value + 1}" : $"{row.Value}".Replace("\"Status\":3", "\"Status\":6", StringComparison.Ordinal)))]);
+            row.Name,
+            row.Name == "Version"
+                ? $"{(int)row.Value + 1}"
+                : $"{row.Value}".Replace("\"Status\":3", "\"Status\":6", StringComparison.Ordinal)))]);
 
-        Assert.Contains("put out of the cluster", RealCluster.WaitFor(worker.StandardError, "has joined", 60), StringComparison.Ordinal);
-        Assert.Equal(0, (await Run.ToolAsync("batch", Example, "--output", scratch["out"], "--cluster", cluster.Address)).Code);
+        Assert.Contains(
+            "put out of the cluster",
+            RealCluster.WaitFor(worker.StandardError, "has joined", 60),
+            StringComparison.Ordinal);
+        Assert.Equal(
+            0, (await Run.ToolAsync("batch", Example, "--output", scratch["out"], "--cluster", cluster.Address)).Code);
     }
 
     private static Problem Note(List<int> sent, int input, Problem problem)

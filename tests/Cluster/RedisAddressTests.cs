@@ -20,7 +20,9 @@ public class RedisAddressTests
     public void An_address_is_understood(string text, string name, string? user, string? password, bool tls, int? database)
     {
         (var options, string shown) = RedisAddress.Parse(text);
-        Assert.Equal((name, user, password, tls, database), (shown, options.User, options.Password, options.Ssl, options.DefaultDatabase));
+        Assert.Equal(
+            (name, user, password, tls, database),
+            (shown, options.User, options.Password, options.Ssl, options.DefaultDatabase));
     }
 
     [Theory]
@@ -35,7 +37,8 @@ public class RedisAddressTests
         using var silent = new TcpListener(IPAddress.Loopback, 0);
         silent.Start();
         var clock = Stopwatch.StartNew();
-        (await Run.ToolAsync("worker", "--port", "0", "--cluster", $"{silent.LocalEndpoint},connectTimeout=6500")).AssertRefused("no Redis server");
+        (await Run.ToolAsync("worker", "--port", "0", "--cluster", $"{silent.LocalEndpoint},connectTimeout=6500"))
+            .AssertRefused("no Redis server");
         Assert.True(clock.ElapsedMilliseconds > 6000);
     }
 

@@ -39,7 +39,9 @@ public class ReleaseOneTests
         cluster.StartWorker();
         scratch.Write("in/ascent.json", """{"G12": [[1]], "cy": [1], "xLower": [0], "yLower": [0]}""");
         File.Copy(Needs.Sample("example1.json"), scratch["in/example.json"]);
-        Run Batch() => Run.Process(Run.Dotnet, old, "batch", scratch["in"], "--output", scratch["out"], "--cluster", cluster.Address);
+        Run Batch() =>
+            Run.Process(
+                Run.Dotnet, old, "batch", scratch["in"], "--output", scratch["out"], "--cluster", cluster.Address);
 
         // Release 1 gives up on any worker after 6 s, which a busy machine can exceed.
         Run run = Batch();

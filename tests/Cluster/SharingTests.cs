@@ -19,12 +19,14 @@ public class SharingTests
     {
         using var worker = new Worker(new() { Threads = 1 });
         Problem first = Draw(1);
-        Problem[] problems = [.. Enumerable.Range(0, 12).Select(k => first with { Cy = [.. first.Cy!.Select(c => c + k * 1e-3)] })];
+        Problem[] problems =
+            [.. Enumerable.Range(0, 12).Select(k => first with { Cy = [.. first.Cy!.Select(c => c + k * 1e-3)] })];
         var counted = new Counted(worker);
         ClusterBatchSolver solver = counted.Solver();
         await AssertAsInProcess(solver, problems[..1]);
         await AssertAsInProcess(solver, problems[1..]);
-        Assert.Equal((Nx * (Nx + 1) + Ny * (Ny + 1)) / 2 + Nx * Ny + Rows * (Nx + Ny) + 12 * (Nx + Ny + Rows), counted.Numbers);
+        Assert.Equal(
+            (Nx * (Nx + 1) + Ny * (Ny + 1)) / 2 + Nx * Ny + Rows * (Nx + Ny) + 12 * (Nx + Ny + Rows), counted.Numbers);
         Assert.Equal(11, worker.Store.Factors.Reuses);
     }
 

@@ -26,7 +26,9 @@ public class TlsTests
         Assert.Equal(0, (await Batch("member", Flags(scratch, ours, [ours], ClientAuth))).Code);
         Assert.Equal(6.5, ResultFile.Read(scratch["member"]).Objective!.Value, 1e-12);
         Run[] refused = await Task.WhenAll(
-            Batch("stranger", Flags(scratch, theirs, [ours, theirs])), Batch("wary", Flags(scratch, theirs, [theirs])), Batch("plain", []));
+            Batch("stranger", Flags(scratch, theirs, [ours, theirs])),
+            Batch("wary", Flags(scratch, theirs, [theirs])),
+            Batch("plain", []));
         Assert.All(refused, run => Assert.Equal(2, run.Code));
         Assert.Contains("does not trust this certificate", refused[0].Error, StringComparison.Ordinal);
         Assert.Contains("is not from the authority", refused[1].Error, StringComparison.Ordinal);
@@ -41,7 +43,8 @@ public class TlsTests
         using var scratch = new Scratch();
         using X509Certificate2 root = Authority("ours");
         string nowhere = $"127.0.0.1:{RealCluster.FreePort()}";
-        (await Run.ToolAsync(["worker", "--cluster", nowhere, .. Flags(scratch, root, [root], usage)])).AssertRefused(words);
+        (await Run.ToolAsync(["worker", "--cluster", nowhere, .. Flags(scratch, root, [root], usage)]))
+            .AssertRefused(words);
     }
 
     private static X509Certificate2 Authority(string name, X509Certificate2? issuer = null)
@@ -51,22 +54,34 @@ public class TlsTests
         request.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForCertificateAuthority());
         if (issuer is null)
             return request.CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-2), DateTimeOffset.UtcNow.AddDays(2));
-        using X509Certificate2 issued = request.Create(issuer, issuer.NotBefore, issuer.NotAfter, Guid.NewGuid().ToByteArray());
+        using X509Certificate2 issued =
+            request.Create(issuer, issuer.NotBefore, issuer.NotAfter, Guid.NewGuid().ToByteArray());
         return issued.CopyWithPrivateKey(key);
     }
 
     // A member's flags. Its file holds its certificate, an intermediate that nobody else has, and its key.
-    private static string[] Flags(Scratch scratch, X509Certificate2 root, X509Certificate2[] trusted, params string[] usages)
+    private static string[] Flags(
+        Scratch scratch, X509Certificate2 root, X509Certificate2[] trusted, params string[] usages)
     {
         string name = $"{Guid.NewGuid()}";
         using X509Certificate2 issuer = Authority($"{name} issuer", root);
         using ECDsa key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
         var request = new CertificateRequest($"CN={name}", key, HashAlgorithmName.SHA256);
         if (usages.Length > 0)
-            request.CertificateExtensions.Add(new X509EnhancedKeyUsageExtension([.. usages.Select(usage => new Oid(usage))], false));
+        {
+            request.CertificateExtensions.Add(
+                new X509EnhancedKeyUsageExtension([.. usages.Select(usage => new Oid(usage))], false));
+        }
+
         using X509Certificate2 leaf = request.Create(issuer, issuer.NotBefore, issuer.NotAfter, [1]);
         string own = $"{leaf.ExportCertificatePem()}\n{issuer.ExportCertificatePem()}\n{key.ExportPkcs8PrivateKeyPem()}\n";
         string authorities = string.Join('\n', trusted.Select(authority => authority.ExportCertificatePem()));
-        return ["--tls-certificate", scratch.Write($"{name}.pem", own), "--tls-ca", scratch.Write($"{name}.ca", authorities)];
+        return
+        [
+            "--tls-certificate",
+            scratch.Write($"{name}.pem", own),
+            "--tls-ca",
+            scratch.Write($"{name}.ca", authorities),
+        ];
     }
 }

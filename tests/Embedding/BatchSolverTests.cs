@@ -7,12 +7,15 @@ public class BatchSolverTests
     [Fact]
     public async Task Results_are_tied_to_their_inputs_equal_the_serial_ones_and_survive_failures()
     {
-        static Problem Load(int seed) => seed % 10 == 3 ? throw new IOException("unreadable") : seed % 10 == 7 ? new Problem() : SmallProblemTests.Sizes(seed, 5, 10).Draw(seed);
+        static Problem Load(int seed) =>
+            seed % 10 == 3 ? throw new IOException("unreadable") : seed % 10 == 7 ? new Problem() : SmallProblemTests.Sizes(seed, 5, 10).Draw(seed);
         BatchProgress last = default;
         var solver = new BatchSolver(new() { Threads = 4 }) { Progress = new Listener(progress => last = progress) };
         List<BatchItem<int>> items = await solver.SolveAsync(Enumerable.Range(100, 500), Load).ToListAsync();
 
-        Assert.Equal(Enumerable.Range(0, 500).Select(i => ((long)i, 100 + i)), items.Select(item => (item.Index, item.Input)).Order());
+        Assert.Equal(
+            Enumerable.Range(0, 500).Select(i => ((long)i, 100 + i)),
+            items.Select(item => (item.Index, item.Input)).Order());
         Assert.Equal(new(500, items.Count(item => item.Result?.Status == SolveStatus.Optimal), 100), last);
         foreach (BatchItem<int> item in items)
         {
@@ -40,7 +43,10 @@ public class BatchSolverTests
     public async Task Cancelling_stops_the_solves_and_throws()
     {
         using var source = new CancellationTokenSource();
-        var options = new SolverOptions { Progress = new LibraryTests.Listener(progress => source.CancelIf(progress.Phase == SolvePhase.Factoring)) };
+        var options = new SolverOptions
+        {
+            Progress = new LibraryTests.Listener(progress => source.CancelIf(progress.Phase == SolvePhase.Factoring)),
+        };
         int finished = 0;
         await Assert.ThrowsAnyAsync<OperationCanceledException>(async () =>
         {
@@ -78,8 +84,8 @@ public class BatchSolverTests
     [Fact]
     public async Task A_large_problem_gets_every_thread_and_runs_alone()
     {
-        Problem large = new ProblemGenerator(ProblemType.Type2, 0, 500, 20_000, 5, 1).Generate().Problem, medium =
-            new ProblemGenerator(ProblemType.Type2, 50, 100, 150, 50, 1).Generate().Problem;
+        Problem large = new ProblemGenerator(ProblemType.Type2, 0, 500, 20_000, 5, 1).Generate().Problem;
+        Problem medium = new ProblemGenerator(ProblemType.Type2, 50, 100, 150, 50, 1).Generate().Problem;
         (int running, int mostAtOnce) = (0, 0);
         var gate = new Lock();
         var listener = new LibraryTests.Listener(progress =>
@@ -88,13 +94,21 @@ public class BatchSolverTests
             {
                 // The large problem is the one with no x, solved on a thread of its own.
                 int threads = Thread.CurrentThread.IsThreadPoolThread ? 1 : 3;
-                running += progress switch { { Phase: SolvePhase.Validating } => threads, { Phase: SolvePhase.Refining, Fraction: 0 } => -threads, _ => 0 };
+                running += progress switch
+                {
+                    { Phase: SolvePhase.Validating } => threads,
+                    { Phase: SolvePhase.Refining, Fraction: 0 } => -threads,
+                    _ => 0,
+                };
                 mostAtOnce = Math.Max(mostAtOnce, running);
             }
         });
         List<BatchItem<Problem>> items = await new BatchSolver(new() { Threads = 3, Progress = listener })
             .SolveAsync(Enumerable.Range(0, 24).Select(i => i % 8 == 4 ? large : medium)).ToListAsync();
-        Assert.All(items, item => Assert.Equal((SolveStatus.Optimal, item.Index % 8 == 4 ? 3 : 1), (item.Result!.Status, item.Result.Stats.Threads)));
+        Assert.All(
+            items,
+            item => Assert.Equal(
+                (SolveStatus.Optimal, item.Index % 8 == 4 ? 3 : 1), (item.Result!.Status, item.Result.Stats.Threads)));
         Assert.Equal(3, mostAtOnce);
     }
 

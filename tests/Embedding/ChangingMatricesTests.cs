@@ -12,7 +12,8 @@ public class ChangingMatricesTests
     {
         Problem Draw(int seed) => ny == 0
             ? new SingularProblem(nx, 0) { FewestVariables = nx }.Draw(seed)
-            : (new ProblemGenerator(ProblemType.Type2, nx, ny, nx + ny, nx, seed) with { XBox = seed % 2 == 0 }).Generate().Problem;
+            : (new ProblemGenerator(ProblemType.Type2, nx, ny, nx + ny, nx, seed) with { XBox = seed % 2 == 0 })
+                .Generate().Problem;
         Problem[] problems = [.. Enumerable.Range(0, ny == 0 ? 300 : 6).Select(Draw)];
         foreach (IGrouping<object, Problem> alike in problems.GroupBy(p =>
             (object)(p.GetSize(), p.G11.IsEmpty, p.G12.IsEmpty, p.G22.IsEmpty, p.A.IsEmpty, p.B.IsEmpty)))
@@ -86,7 +87,9 @@ public class ChangingMatricesTests
             g11[0, 0] += k == 3 ? 1 : 0;
             Problem next = first with { G11 = g11, H = [.. first.H!.Select(h => h * (1 + 0.01 * k))], Constant = k };
             SolveResult shared = factors.Solve(next, options, default), fresh = Solver.Solve(next, options);
-            Assert.Equal([.. fresh.X, .. fresh.Y, fresh.Objective!.Value], (double[])[.. shared.X, .. shared.Y, shared.Objective!.Value]);
+            Assert.Equal(
+                [.. fresh.X, .. fresh.Y, fresh.Objective!.Value],
+                (double[])[.. shared.X, .. shared.Y, shared.Objective!.Value]);
         }
 
         Assert.Equal(4, factors.Reuses);

@@ -16,7 +16,12 @@ public class ReusableSolverTests
     {
         for (int seed = 0; seed < SmallProblemTests.Seeds / 5; seed++)
         {
-            RandomProblem family = SmallProblemTests.Sizes(seed, 5, 10) with { Convex = convex, Degenerate = degenerate, MinimiserConstraints = minimiserConstraints };
+            RandomProblem family = SmallProblemTests.Sizes(seed, 5, 10) with
+            {
+                Convex = convex,
+                Degenerate = degenerate,
+                MinimiserConstraints = minimiserConstraints,
+            };
             Problem first = family.Draw(seed);
             using var solver = new ReusableSolver(first, new() { Method = (SolveMethod)(seed / 2 % 3) });
             var random = new Random(seed);
@@ -27,7 +32,18 @@ public class ReusableSolverTests
                 Problem other = family.Draw(seed + 1_000_000 * round);
                 Problem next = first with { Cx = other.Cx, Cy = other.Cy };
                 if (random.Next(2) == 0)
-                    next = next with { Lower = other.Lower, Upper = other.Upper, XLower = other.XLower, XUpper = other.XUpper, YLower = other.YLower, YUpper = other.YUpper };
+                {
+                    next = next with
+                    {
+                        Lower = other.Lower,
+                        Upper = other.Upper,
+                        XLower = other.XLower,
+                        XUpper = other.XUpper,
+                        YLower = other.YLower,
+                        YUpper = other.YUpper,
+                    };
+                }
+
                 Load(solver, next);
                 if (round == 3)
                     solver.StartFrom(Enumerable.Range(0, 12).Select(_ => random.Next(-2, 12)));
@@ -88,7 +104,9 @@ public class ReusableSolverTests
         foreach (SolvePhase phase in new[] { SolvePhase.Validating, SolvePhase.Factoring, SolvePhase.Iterating, SolvePhase.Refining })
         {
             using var source = new CancellationTokenSource();
-            using var solver = new ReusableSolver(Medium.Problem, new() { Progress = new LibraryTests.Listener(progress => source.CancelIf(progress.Phase == phase)) });
+            using var solver = new ReusableSolver(
+                Medium.Problem,
+                new() { Progress = new LibraryTests.Listener(progress => source.CancelIf(progress.Phase == phase)) });
             Assert.Throws<OperationCanceledException>(() => solver.Solve(source.Token));
             Assert.Throws<ArgumentException>(() => solver.SetLinearTerms(new double[100], [1]));
             Assert.Throws<ArgumentException>(() => solver.SetH([.. new double[299], double.NaN]));
@@ -100,7 +118,12 @@ public class ReusableSolverTests
     public void Overlapping_calls_and_use_after_disposal_are_refused()
     {
         ReusableSolver solver = null!;
-        solver = new ReusableSolver(Medium.Problem, new() { Progress = new LibraryTests.Listener(_ => Assert.Throws<InvalidOperationException>(solver.Dispose)) });
+        solver = new ReusableSolver(
+            Medium.Problem,
+            new()
+            {
+                Progress = new LibraryTests.Listener(_ => Assert.Throws<InvalidOperationException>(solver.Dispose)),
+            });
         Verdict.AssertPlanted(Medium, solver.Solve());
         solver.Dispose();
         solver.Dispose();

@@ -34,7 +34,10 @@ public class SampleServiceTests
         Assert.Contains("G11[0,0] is NaN", await bad.Content.ReadAsStringAsync(), StringComparison.Ordinal);
 
         client.DefaultRequestHeaders.ExpectContinue = true;
-        Assert.Equal(HttpStatusCode.RequestEntityTooLarge, (await client.PostAsync("/solve", new ByteArrayContent(new byte[new ServiceLimits().BodyBytes + 1]))).StatusCode);
+        Assert.Equal(
+            HttpStatusCode.RequestEntityTooLarge,
+            (await client.PostAsync("/solve", new ByteArrayContent(new byte[new ServiceLimits().BodyBytes + 1])))
+                .StatusCode);
     }
 
     [Fact]
@@ -50,7 +53,9 @@ public class SampleServiceTests
             leave.Cancel();
             new HttpContextAccessor().HttpContext!.RequestAborted.WaitHandle.WaitOne(TimeSpan.FromMinutes(1));
         });
-        await using WebApplication app = await StartAsync(services => services.AddHttpContextAccessor().AddSingleton(new SolverOptions { Progress = waitForTheClientToLeave }));
+        await using WebApplication app = await StartAsync(
+            services => services.AddHttpContextAccessor()
+                .AddSingleton(new SolverOptions { Progress = waitForTheClientToLeave }));
         using HttpClient client = Client(app);
         await Assert.ThrowsAnyAsync<OperationCanceledException>(
             () => client.PostAsync("/solve", new ByteArrayContent(Example), leave.Token));
@@ -113,7 +118,8 @@ public class SampleServiceTests
             finish.Wait(TimeSpan.FromMinutes(1));
         });
         await using WebApplication app = await StartAsync(services => services
-            .AddSingleton(new ServiceLimits { Solves = 1, Waiting = 1 }).AddSingleton(new SolverOptions { Progress = hold }));
+            .AddSingleton(new ServiceLimits { Solves = 1, Waiting = 1 })
+            .AddSingleton(new SolverOptions { Progress = hold }));
         using HttpClient client = Client(app);
         async Task<int> PostAsync() => (int)(await client.PostAsync("/solve", new ByteArrayContent(Example))).StatusCode;
 
@@ -146,7 +152,9 @@ public class SampleServiceTests
     }
 
     private static HttpClient Client(WebApplication app) =>
-        new(new SocketsHttpHandler { UseProxy = false, Expect100ContinueTimeout = TimeSpan.FromMinutes(1) }) { BaseAddress = new(app.Urls.Single()) };
+        new(
+            new SocketsHttpHandler { UseProxy = false, Expect100ContinueTimeout = TimeSpan.FromMinutes(1) })
+        { BaseAddress = new(app.Urls.Single()) };
 
     private static async Task<WebApplication> StartAsync(Action<IServiceCollection> configure)
     {

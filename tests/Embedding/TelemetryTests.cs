@@ -22,15 +22,29 @@ public class TelemetryTests
 
         SolveResult result = Solver.Solve(ProblemFile.Read(Needs.Sample("example1.json")));
         Activity trace = Assert.Single(traces);
-        Assert.Equal(("Optimal", 5, ActivityStatusCode.Unset), (trace.GetTagItem("minimaxqp.status"), trace.GetTagItem("minimaxqp.rows"), trace.Status));
-        Assert.Equal([("minimaxqp.solve.running", 1), ("minimaxqp.solve.duration", result.Stats.Seconds), ("minimaxqp.solve.steps", 1), ("minimaxqp.solve.running", -1)], measurements);
+        Assert.Equal(
+            ("Optimal", 5, ActivityStatusCode.Unset),
+            (trace.GetTagItem("minimaxqp.status"), trace.GetTagItem("minimaxqp.rows"), trace.Status));
+        Assert.Equal(
+            [
+                ("minimaxqp.solve.running", 1),
+                ("minimaxqp.solve.duration", result.Stats.Seconds),
+                ("minimaxqp.solve.steps", 1),
+                ("minimaxqp.solve.running", -1),
+            ],
+            measurements);
         meter.RecordObservableInstruments();
         Assert.True(measurements[^1] is ("minimaxqp.pool.idle", > 0));
     }
 
     internal static ActivityListener Listen(Action<Activity> stopped)
     {
-        var listener = new ActivityListener { ShouldListenTo = source => source.Name == "MinimaxQP", Sample = (ref _) => ActivitySamplingResult.AllData, ActivityStopped = stopped };
+        var listener = new ActivityListener
+        {
+            ShouldListenTo = source => source.Name == "MinimaxQP",
+            Sample = (ref _) => ActivitySamplingResult.AllData,
+            ActivityStopped = stopped,
+        };
         ActivitySource.AddActivityListener(listener);
         return listener;
     }

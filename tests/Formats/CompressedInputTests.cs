@@ -48,7 +48,13 @@ public class CompressedInputTests
         File.Copy(Path.Combine(Needs.Root, "tests", "Data", "format-1", "plain.npz"), scratch["P.npz"]);
         scratch.Write("large.json.gz", Zip(new string(' ', 20 << 20)));
         Run run = await Run.ToolAsync(
-            "batch", ReleasedFormatTests.Later(""), scratch.Folder, "--memory-limit", "16", "--output", scratch["out.jsonl"]);
+            "batch",
+            ReleasedFormatTests.Later(""),
+            scratch.Folder,
+            "--memory-limit",
+            "16",
+            "--output",
+            scratch["out.jsonl"]);
 
         // Two of the fixtures are results.
         Assert.Contains("10 problems: 7 optimal, 3 error", run.Error, StringComparison.Ordinal);

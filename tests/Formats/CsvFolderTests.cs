@@ -44,7 +44,9 @@ public class CsvFolderTests
         scratch.Write("xLower.csv", "-Inf,,2");
         scratch.Write("xUpper.csv", "inf\n1E+30\n5");
         Problem problem = ProblemFile.Read(scratch.Folder);
-        Assert.Equal([double.NegativeInfinity, double.NegativeInfinity, 2, double.PositiveInfinity, double.PositiveInfinity, 5], (double[])[.. problem.XLower!, .. problem.XUpper!]);
+        Assert.Equal(
+            [double.NegativeInfinity, double.NegativeInfinity, 2, double.PositiveInfinity, double.PositiveInfinity, 5],
+            (double[])[.. problem.XLower!, .. problem.XUpper!]);
     }
 
     [Theory]
@@ -85,7 +87,10 @@ public class CsvFolderTests
         scratch.Write("G11.csv", "1,0\n0,1");
         scratch.Write("A.csv", "l,2\n3,4");
         scratch.Write("upper.csv", "1\n2");
-        Assert.Contains("In A: Line 1, column 1 is \"l\"", Assert.Throws<InvalidDataException>(() => ProblemFile.Read(scratch.Folder)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "In A: Line 1, column 1 is \"l\"",
+            Assert.Throws<InvalidDataException>(() => ProblemFile.Read(scratch.Folder)).Message,
+            StringComparison.Ordinal);
     }
 
     [Theory]
@@ -121,6 +126,9 @@ public class CsvFolderTests
         using var scratch = new Scratch();
         scratch.Write("G11.csv", "1,0\n0,1");
         scratch.Write(name, text);
-        Assert.Contains(complaint, Assert.Throws<InvalidDataException>(() => ProblemFile.Read(scratch.Folder)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            complaint,
+            Assert.Throws<InvalidDataException>(() => ProblemFile.Read(scratch.Folder)).Message,
+            StringComparison.Ordinal);
     }
 }

@@ -14,7 +14,10 @@ public class FuzzTests
     }.Select(Encoding.UTF8.GetBytes)];
 
     private static readonly Gen<(double Where, int Removed, byte[] Inserted)[]> Edits =
-        Gen.Select(Gen.Double.Unit, Gen.Frequency((9, Gen.Int[0, 2]), (1, Gen.Int[0, 400])), Gen.OneOf(Gen.Int[0, Splinters.Length - 1].Select(i => Splinters[i]), Gen.Byte.Array[1, 2])).Array[1, 4];
+        Gen.Select(
+            Gen.Double.Unit,
+            Gen.Frequency((9, Gen.Int[0, 2]), (1, Gen.Int[0, 400])),
+            Gen.OneOf(Gen.Int[0, Splinters.Length - 1].Select(i => Splinters[i]), Gen.Byte.Array[1, 2])).Array[1, 4];
 
     /// <summary>Applies seeded random edits to a file, and calls the reader after each set of them.</summary>
     internal static void Damage(string path, Action read)

@@ -42,9 +42,15 @@ public class JsonTests
     }
 
     [Theory]
-    [InlineData("""{"G11": 2, "G12": [1, 3], "G22": [[-1, 0], [0, -1]], "cx": 5, "A": [7, 8], "B": [[1, 0], [0, 1]], "upper": [null, 4], "yLower": [], "h": null}""")]
-    [InlineData("""{"G11": [2], "G12": [[1, 3]], "G22": [[-1, 0], [0, -1]], "cx": [[5]], "A": [[7], [8]], "B": [[1, 0], [0, 1]], "lower": [-Infinity, -1e30], "upper": [[Infinity], [4]]}""")]
-    [InlineData("""{/* I "quote */ "G11": 2e0, "G12": [1, 3,], "G22": [[-1, 0], [0, -1]], "cx": 5, "A": [7, 8], "B": [[1, 0], [0, 1]], "h": [-Inf, -4], "xUpper": "+inf"} // NaN""")]
+    [
+        InlineData("""{"G11": 2, "G12": [1, 3], "G22": [[-1, 0], [0, -1]], "cx": 5, "A": [7, 8], "B": [[1, 0], [0, 1]], "upper": [null, 4], "yLower": [], "h": null}"""),
+    ]
+    [
+        InlineData("""{"G11": [2], "G12": [[1, 3]], "G22": [[-1, 0], [0, -1]], "cx": [[5]], "A": [[7], [8]], "B": [[1, 0], [0, 1]], "lower": [-Infinity, -1e30], "upper": [[Infinity], [4]]}"""),
+    ]
+    [
+        InlineData("""{/* I "quote */ "G11": 2e0, "G12": [1, 3,], "G22": [[-1, 0], [0, -1]], "cx": 5, "A": [7, 8], "B": [[1, 0], [0, 1]], "h": [-Inf, -4], "xUpper": "+inf"} // NaN"""),
+    ]
     public void Python_and_Matlab_spellings_read_alike_in_any_encoding(string json)
     {
         var expected = new Problem
@@ -67,9 +73,18 @@ public class JsonTests
     [Fact]
     public void A_plain_qp_has_its_inequalities_first()
     {
-        Problem problem = Parse("""{"P": [[1, 0], [0, 1]], "q": [1, 2], "A": [1, 1], "b": 3, "G": [1, -1], "h": 4, "lb": [0, null]}""");
+        Problem problem = Parse(
+            """{"P": [[1, 0], [0, 1]], "q": [1, 2], "A": [1, 1], "b": 3, "G": [1, -1], "h": 4, "lb": [0, null]}""");
         Same.Problems(
-            new() { G11 = new double[,] { { 1, 0 }, { 0, 1 } }, Cx = [1, 2], A = new double[,] { { 1, -1 }, { 1, 1 } }, Lower = [-1e20, 3], Upper = [4, 3], XLower = [0, -1e20] },
+            new()
+            {
+                G11 = new double[,] { { 1, 0 }, { 0, 1 } },
+                Cx = [1, 2],
+                A = new double[,] { { 1, -1 }, { 1, 1 } },
+                Lower = [-1e20, 3],
+                Upper = [4, 3],
+                XLower = [0, -1e20],
+            },
             problem);
     }
 
@@ -90,7 +105,8 @@ public class JsonTests
     [InlineData("""{"G11": [[[[[[[[[[[[1]]]]]]]]]]]]}""", "G11[0,0] is a list")]
     [InlineData("""{"G11": [[1, 0], [0, 1]], "A": [1, 2, 3]}""", "A is 1×3, but it must be 1×2")]
     public void Faults_are_named(string json, string complaint) =>
-        Assert.Contains(complaint, Assert.Throws<InvalidDataException>(() => Parse(json)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            complaint, Assert.Throws<InvalidDataException>(() => Parse(json)).Message, StringComparison.Ordinal);
 
     private static Problem Parse(string json) => ProblemFile.ParseJson(Encoding.UTF8.GetBytes(json));
 }

@@ -47,7 +47,9 @@ public class MatlabTests
             """, scratch.Folder);
         BoundedDeflate.Install();
         double[] expected = [.. Enumerable.Range(0, 301 * 257).Select(k => (double)k)];
-        Assert.All(["chunks.mat", "whole.mat", "v7.mat"], name => Assert.Equal(expected, Variables(scratch[name])["A"].ToArray()));
+        Assert.All(
+            ["chunks.mat", "whole.mat", "v7.mat"],
+            name => Assert.Equal(expected, Variables(scratch[name])["A"].ToArray()));
     }
 
     [Fact]

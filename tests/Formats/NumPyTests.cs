@@ -28,7 +28,14 @@ public class NumPyTests
     {
         using var scratch = new Scratch();
         Assert.Equal("", Run.NumPy("-c", Writer, scratch.Folder).Error);
-        var expected = new Problem { G11 = new double[,] { { 4, 1 }, { 1, 3 } }, A = new double[,] { { 1, 2 }, { 3, 4 }, { 5, 6 } }, Upper = [7, 8, 9], Constant = 2, XLower = [1, 0] };
+        var expected = new Problem
+        {
+            G11 = new double[,] { { 4, 1 }, { 1, 3 } },
+            A = new double[,] { { 1, 2 }, { 3, 4 }, { 5, 6 } },
+            Upper = [7, 8, 9],
+            Constant = 2,
+            XLower = [1, 0],
+        };
         string[] paths = Directory.GetFileSystemEntries(scratch.Folder);
         Assert.True(paths.Length >= 88);
         Assert.All(paths, path => Same.Problems(expected, ProblemFile.Read(path)));
@@ -64,7 +71,10 @@ public class NumPyTests
         scratch.Write("folder/G11.npy", npy);
         ZipFile.CreateFromDirectory(scratch["folder"], scratch["p.npz"]);
         Assert.All(["folder", "p.npz"], name =>
-            Assert.Contains(complaint, Assert.Throws<InvalidDataException>(() => ProblemFile.Read(scratch[name])).Message, StringComparison.Ordinal));
+            Assert.Contains(
+                complaint,
+                Assert.Throws<InvalidDataException>(() => ProblemFile.Read(scratch[name])).Message,
+                StringComparison.Ordinal));
     }
 
     [Fact]
@@ -76,6 +86,9 @@ public class NumPyTests
             scratch["folder"], scratch["p.npz"], CompressionLevel.NoCompression, includeBaseDirectory: false);
         byte[] bytes = File.ReadAllBytes(scratch["p.npz"]);
         bytes[bytes.AsSpan().IndexOf(BitConverter.GetBytes(Math.PI))] ^= 1;
-        Assert.Contains("checksum", Assert.Throws<InvalidDataException>(() => ProblemFile.Read(scratch.Write("p.npz", bytes))).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "checksum",
+            Assert.Throws<InvalidDataException>(() => ProblemFile.Read(scratch.Write("p.npz", bytes))).Message,
+            StringComparison.Ordinal);
     }
 }

@@ -24,7 +24,8 @@ public class OtherSolversTests
 
     [Fact]
     public void Elsewhere_it_is_not() =>
-        Assert.Contains("[0,1]", Record.Exception(() => Solver.Solve(Parse("""{"P": [[4, 1], [0, 2]], "q": [1, 1]}""")))?.Message);
+        Assert.Contains(
+            "[0,1]", Record.Exception(() => Solver.Solve(Parse("""{"P": [[4, 1], [0, 2]], "q": [1, 1]}""")))?.Message);
 
     [Fact]
     public void JSON_with_no_extension_may_start_with_a_comment()
@@ -88,7 +89,9 @@ public class OtherSolversTests
             np.save('dense/A', A.toarray())
             np.save('dense/G11', np.eye(6))
             """, scratch.Folder);
-        Assert.All(Enumerable.Range(0, 6), k => Same.Problems(ProblemFile.Read(scratch["dense"]), ProblemFile.Read(scratch[$"{k}"])));
+        Assert.All(
+            Enumerable.Range(0, 6),
+            k => Same.Problems(ProblemFile.Read(scratch["dense"]), ProblemFile.Read(scratch[$"{k}"])));
         Assert.Contains(
             "name the folder", Assert.Throws<InvalidDataException>(() => ProblemFile.Read(scratch["0/A.npz"])).Message);
     }

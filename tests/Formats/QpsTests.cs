@@ -113,7 +113,10 @@ public class QpsTests
     [InlineData("qmatrix", "quadobj", "QUADOBJ takes one triangle")]
     [InlineData("qmatrix", "qcmatrix r2", "QCMATRIX section is not supported")]
     public void Faults_are_named(string good, string bad, string complaint) =>
-        Assert.Contains(complaint, Assert.Throws<InvalidDataException>(() => Read(Free.Replace(good, bad, StringComparison.Ordinal))).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            complaint,
+            Assert.Throws<InvalidDataException>(() => Read(Free.Replace(good, bad, StringComparison.Ordinal))).Message,
+            StringComparison.Ordinal);
 
     [Theory]
     [InlineData("set-named-like-a-section.mps", 9)]
@@ -154,7 +157,13 @@ public class QpsTests
 
     [Fact]
     public void Columns_may_be_named_first_in_bounds_or_curvature() => Same.Problems(
-        new() { G11 = new double[,] { { 0, 0, 0, 3 }, { 0, 0, 0, 0 }, { 0, 0, 0, 0 }, { 3, 0, 0, 0 } }, Cx = [1, 0, 0, 0], XLower = [0, -1e20, 0, 0], XUpper = [1e20, 1e20, 4, 1e20] },
+        new()
+        {
+            G11 = new double[,] { { 0, 0, 0, 3 }, { 0, 0, 0, 0 }, { 0, 0, 0, 0 }, { 3, 0, 0, 0 } },
+            Cx = [1, 0, 0, 0],
+            XLower = [0, -1e20, 0, 0],
+            XUpper = [1e20, 1e20, 4, 1e20],
+        },
         Read("ROWS\n N c\nCOLUMNS\n x c 1\nBOUNDS\n FR B $y\n UP B z 4\nQUADOBJ\n x w 1\n x w 2\nENDATA"));
 
     [Theory]
@@ -170,14 +179,17 @@ public class QpsTests
     [InlineData("QUADOBJ\n x x 1\nQMATRIX\n x x 1", "given twice")]
     public void A_slip_is_not_taken_for_a_comment_or_a_new_column(string lines, string complaint) => Assert.Contains(
         complaint,
-        Assert.Throws<InvalidDataException>(() => Read($"ROWS\n N c\n G $budget\nCOLUMNS\n x $budget 1\n{lines}\nENDATA")).Message,
+        Assert.Throws<InvalidDataException>(
+            () => Read($"ROWS\n N c\n G $budget\nCOLUMNS\n x $budget 1\n{lines}\nENDATA")).Message,
         StringComparison.Ordinal);
 
     [Fact]
     public void A_sparse_file_too_large_to_make_dense_is_refused()
     {
         using var scratch = new Scratch();
-        string path = scratch.Write("big.qps", $"ROWS\n N c\nCOLUMNS\n{string.Concat(Enumerable.Range(0, 400_000).Select(j => $" x{j} c 1\n"))}ENDATA");
+        string path = scratch.Write(
+            "big.qps",
+            $"ROWS\n N c\nCOLUMNS\n{string.Concat(Enumerable.Range(0, 400_000).Select(j => $" x{j} c 1\n"))}ENDATA");
         Assert.Throws<InsufficientMemoryException>(() => ProblemFile.Read(path));
     }
 

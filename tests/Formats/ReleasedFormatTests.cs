@@ -58,7 +58,9 @@ public class ReleasedFormatTests
     [InlineData("problem.json.gz", false)]
     [InlineData("osqp.json", true)]
     public void A_problem_in_a_later_format_opens_whole(string name, bool osqp) =>
-        Same.Problems(osqp ? PlainQp with { XLower = null, XUpper = null, Constant = 2 } : EveryKey, ProblemFile.Read(Later(name)));
+        Same.Problems(
+            osqp ? PlainQp with { XLower = null, XUpper = null, Constant = 2 } : EveryKey,
+            ProblemFile.Read(Later(name)));
 
     [Theory]
     [InlineData("optimal.result.mat")]

@@ -16,7 +16,9 @@ internal sealed class Bench : IDisposable
 
     /// <summary>A native back end is made to take even the smallest calls.</summary>
     public static SerialKernels Kernels(string name) =>
-        int.TryParse(name, out int bits) ? new ManagedKernels(bits) : new NativeKernels(Needs.Library(Enum.Parse<Backend>(name)), takesEveryCall: true);
+        int.TryParse(name, out int bits)
+            ? new ManagedKernels(bits)
+            : new NativeKernels(Needs.Library(Enum.Parse<Backend>(name)), takesEveryCall: true);
 
     public static double[][] Copy(Matrix matrix) => Plain.Table(matrix.Rows, matrix.Columns, (i, j) => matrix[i, j]);
 
@@ -27,7 +29,10 @@ internal sealed class Bench : IDisposable
             for (int j = 0; j < (lowerOnly ? i + 1 : actual.Columns); j++)
             {
                 if (!(Math.Abs(actual[i, j] - expected(i, j)) <= 1e-12))
-                    Assert.Fail($"Entry {i},{j} of {actual.Rows}×{actual.Columns} is {actual[i, j]}, not {expected(i, j)}.");
+                {
+                    Assert.Fail(
+                        $"Entry {i},{j} of {actual.Rows}×{actual.Columns} is {actual[i, j]}, not {expected(i, j)}.");
+                }
             }
         }
     }

@@ -11,7 +11,9 @@ public unsafe class MemoryTests
         Vec[] vectors = [.. new[] { 1, 7, 100_000, 3, 16_000, 900, 400_000 }.Select(arena.Vector)];
         foreach (Vec vector in vectors)
             vector.Span.Fill(vector.Length);
-        Assert.All(vectors, vector => Assert.Equal((0, -1), ((nint)vector.Data % 64, vector.Span.IndexOfAnyExcept(vector.Length))));
+        Assert.All(
+            vectors,
+            vector => Assert.Equal((0, -1), ((nint)vector.Data % 64, vector.Span.IndexOfAnyExcept(vector.Length))));
     }
 
     [Fact]

@@ -17,7 +17,9 @@ public class NativeLibraryTests
             Solver.Solve(planted.Problem, new() { Backend = Backend.OpenBlas, Threads = threads }).Y;
         library.Threads = 2;
         double[][] alone = [Solve(1), Solve(2)];
-        double[][] together = await Task.WhenAll(Enumerable.Range(0, 150).Select(i => Task.Factory.StartNew(() => Solve(1 + i % 2), TaskCreationOptions.LongRunning)));
+        double[][] together = await Task.WhenAll(
+            Enumerable.Range(0, 150)
+                .Select(i => Task.Factory.StartNew(() => Solve(1 + i % 2), TaskCreationOptions.LongRunning)));
         Assert.All(together, (y, i) => Assert.Equal(alone[i % 2], y));
         Assert.Equal(2, library.Threads);
     }

@@ -2,7 +2,9 @@ using MinimaxQP.Formats;
 
 namespace MinimaxQP.Tests.Kernels;
 
-/// <summary>The default memory limit, in new processes under the GC's real settings, whose numbers are hexadecimal.</summary>
+/// <summary>
+/// The default memory limit, in new processes under the GC's real settings, whose numbers are hexadecimal.
+/// </summary>
 public sealed class ProcessMemoryTests : IDisposable
 {
     private readonly Scratch folder = new();

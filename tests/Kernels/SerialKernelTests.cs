@@ -18,7 +18,13 @@ public class SerialKernelTests
     {
         Routines<double> kernels = Bench.Kernels(backend).Of<double>();
         (int, int, int)[] shapes =
-            [.. from m in Enumerable.Range(0, 18) from n in Enumerable.Range(0, 50) select (m, n, (m + n) % 19), (9, 250, 270), (250, 30, 530), (245, 241, 20), (25, 26, 600)];
+            [
+                .. from m in Enumerable.Range(0, 18) from n in Enumerable.Range(0, 50) select (m, n, (m + n) % 19),
+                (9, 250, 270),
+                (250, 30, 530),
+                (245, 241, 20),
+                (25, 26, 600),
+            ];
         foreach ((int m, int n, int k) in shapes)
         {
             foreach (bool transpose in new[] { false, true })
@@ -62,7 +68,13 @@ public class SerialKernelTests
         for (int i = 0; i < n; i++)
         {
             for (int j = 0; j <= i; j++)
-                indefinite[i, j] = (a[i, j] = Dot(l.Row(i).First(j + 1).Span.ToArray(), l.Row(j).Span.ToArray())) - (i == j && i == 2 * n / 3 ? 7 : 0);
+            {
+                indefinite[i, j] = (
+                    a[i, j] =
+                        Dot(l.Row(i).First(j + 1).Span.ToArray(), l.Row(j).Span.ToArray())) - (i == j && i == 2 * n / 3
+                        ? 7
+                        : 0);
+            }
         }
 
         Assert.Equal(n, kernels.Potrf(a));

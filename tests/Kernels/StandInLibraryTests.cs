@@ -48,7 +48,8 @@ public sealed class StandInLibraryTests : IDisposable
     public void A_dispatcher_under_another_name_is_checked_too()
     {
         File.CreateSymbolicLink(folder["libblas.so.3"], Compile("mkl/libmkl_rt.so.2", Dispatcher, "HOSTS_LAYER=-1"));
-        Assert.Contains("needs mkl_core", Info("mkl", ("MINIMAXQP_BLAS", folder["libblas.so.3"])), StringComparison.Ordinal);
+        Assert.Contains(
+            "needs mkl_core", Info("mkl", ("MINIMAXQP_BLAS", folder["libblas.so.3"])), StringComparison.Ordinal);
     }
 
     [Fact]

@@ -55,7 +55,10 @@ public class TriangleTests
             double[] expected = x.Span.ToArray();
             factor.Solve(x);
             factor.SolveTransposed(x);
-            Assert.InRange(Plain.Distance(expected, kept.Select(i => Plain.Sum(kept.Count, k => matrix(i, kept[k]) * x[k]))), 0, 1e-10);
+            Assert.InRange(
+                Plain.Distance(expected, kept.Select(i => Plain.Sum(kept.Count, k => matrix(i, kept[k]) * x[k]))),
+                0,
+                1e-10);
         }
     }
 

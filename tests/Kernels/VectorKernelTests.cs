@@ -44,8 +44,8 @@ public class VectorKernelTests
         {
             using var bench = new Bench();
             int m = n * 3 % 20 + 1;
-            Matrix a = bench.Matrix(m, n), transposed = bench.Matrix(n, m), sums = bench.Matrix(2, n), square =
-                bench.Matrix(n, n);
+            Matrix a = bench.Matrix(m, n), transposed = bench.Matrix(n, m);
+            Matrix sums = bench.Matrix(2, n), square = bench.Matrix(n, n);
             kernels.Transpose(a, transposed);
             Bench.AssertClose(transposed, (i, j) => a[j, i]);
 
@@ -74,11 +74,16 @@ public class VectorKernelTests
         {
             using var bench = new Bench();
             int n = m * 13 % 150 + 1, chains = m % 3 + 1, sign = m % 2 * 2 - 1;
-            Matrix rows = bench.Matrix(m, n), carries = bench.Matrix(chains, m), cosines =
-                bench.Matrix(chains, n), sines = bench.Matrix(chains, n);
+            Matrix rows = bench.Matrix(m, n), carries = bench.Matrix(chains, m);
+            Matrix cosines = bench.Matrix(chains, n), sines = bench.Matrix(chains, n);
             double[][] expected = Bench.Copy(rows), carried = Bench.Copy(carries);
             foreach ((int k, int j, int i) in from k in Enumerable.Range(0, chains) from j in Enumerable.Range(0, n) from i in Enumerable.Range(0, m) select (k, j, i))
-                (expected[i][j], carried[k][i]) = (cosines[k, j] * expected[i][j] + sign * sines[k, j] * carried[k][i], cosines[k, j] * carried[k][i] - sines[k, j] * expected[i][j]);
+            {
+                (expected[i][j], carried[k][i]) = (
+                    cosines[k, j] * expected[i][j] + sign * sines[k, j] * carried[k][i],
+                    cosines[k, j] * carried[k][i] - sines[k, j] * expected[i][j]);
+            }
+
             VectorKernels.OfWidth(bits).Sweep(rows, carries, cosines, sines, sign);
             Bench.AssertClose(rows, (i, j) => expected[i][j]);
             Bench.AssertClose(carries, (k, i) => carried[k][i]);

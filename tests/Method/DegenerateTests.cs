@@ -11,7 +11,13 @@ public class DegenerateTests
     public void A_feasible_set_of_one_point_is_found(SolveMethod method)
     {
         double[][] rows = Plain.Table(40, 2, (i, j) => j == 0 ? Math.Cos(i) : Math.Sin(i));
-        var problem = new Problem { G11 = Identity, Cx = [-100, 7], A = rows, Upper = [.. rows.Select(row => 0.1 * row[0] + 0.7 * row[1])] };
+        var problem = new Problem
+        {
+            G11 = Identity,
+            Cx = [-100, 7],
+            A = rows,
+            Upper = [.. rows.Select(row => 0.1 * row[0] + 0.7 * row[1])],
+        };
         SolveResult result = Solver.Solve(problem, new() { Method = method });
         Verdict.AssertOptimal(problem, result);
         Assert.InRange(Plain.Distance([0.1, 0.7], result.X), 0, 1e-12);
@@ -21,7 +27,15 @@ public class DegenerateTests
     [MemberData(nameof(Methods))]
     public void Dependent_equalities_are_accepted_only_if_they_agree(SolveMethod method)
     {
-        Problem Sides(double last) => new() { G11 = Identity, A = new double[,] { { 1, 1 }, { 1, -1 }, { 3, 1 } }, Lower = [0.3, 0.1, last], Upper = [0.3, 0.1, last], RowNames = ["a", "b", "c"] };
+        Problem Sides(double last) =>
+            new()
+            {
+                G11 = Identity,
+                A = new double[,] { { 1, 1 }, { 1, -1 }, { 3, 1 } },
+                Lower = [0.3, 0.1, last],
+                Upper = [0.3, 0.1, last],
+                RowNames = ["a", "b", "c"],
+            };
         Verdict.AssertOptimal(Sides(0.7), Solver.Solve(Sides(0.7), new() { Method = method }));
         SolveResult conflict = Solver.Solve(Sides(0.7001), new() { Method = method });
         Verdict.AssertHolds(Sides(0.7001), conflict);
@@ -46,7 +60,11 @@ public class DegenerateTests
             var random = new Random(seed);
             int n = random.Next(2, 25);
             double[][] root = Plain.Table(n, n - 1, (_, _) => random.NextDouble() - 0.5);
-            var problem = new Problem { G11 = Plain.Table(n, n, (i, j) => Plain.Dot(root[i], root[j])), Cx = [.. root.Select(_ => random.NextDouble())] };
+            var problem = new Problem
+            {
+                G11 = Plain.Table(n, n, (i, j) => Plain.Dot(root[i], root[j])),
+                Cx = [.. root.Select(_ => random.NextDouble())],
+            };
             Assert.Equal((seed, SolveStatus.Unbounded), (seed, Solver.Solve(problem).Status));
         }
     }
@@ -54,7 +72,13 @@ public class DegenerateTests
     [Fact]
     public void A_Gamma_that_is_only_rounding_error_counts_as_flat()
     {
-        var problem = new Problem { G11 = new[,] { { -1.0 / 3 + 1e-16 } }, G12 = new double[,] { { 1 } }, G22 = new double[,] { { -3 } }, Cx = [1] };
+        var problem = new Problem
+        {
+            G11 = new[,] { { -1.0 / 3 + 1e-16 } },
+            G12 = new double[,] { { 1 } },
+            G22 = new double[,] { { -3 } },
+            Cx = [1],
+        };
         Assert.Equal(SolveStatus.Unbounded, Solver.Solve(problem).Status);
     }
 
@@ -70,7 +94,14 @@ public class DegenerateTests
     [Fact]
     public void A_touching_row_along_which_the_value_falls_is_not_called_optimal()
     {
-        var problem = new Problem { G11 = new double[,] { { 1 } }, G22 = new double[,] { { -1 } }, A = new double[,] { { -2 } }, B = new double[,] { { 1 } }, H = [0] };
+        var problem = new Problem
+        {
+            G11 = new double[,] { { 1 } },
+            G22 = new double[,] { { -1 } },
+            A = new double[,] { { -2 } },
+            B = new double[,] { { 1 } },
+            H = [0],
+        };
         SolveResult result = Solver.Solve(problem);
         Assert.Equal(SolveStatus.Unbounded, result.Status);
         Verdict.AssertHolds(problem, result);

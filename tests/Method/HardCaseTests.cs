@@ -26,7 +26,13 @@ public class HardCaseTests
     [Fact]
     public void Huge_multipliers_that_cancel_hide_no_error()
     {
-        Problem twice = new() { G11 = MatrixView.Identity(2), A = new double[,] { { 1, 1 }, { 1, 1 } }, Lower = [2, 2], Upper = [2, 2] };
+        Problem twice = new()
+        {
+            G11 = MatrixView.Identity(2),
+            A = new double[,] { { 1, 1 }, { 1, 1 } },
+            Lower = [2, 2],
+            Upper = [2, 2],
+        };
         SolveResult claimed = Solver.Solve(twice);
         (claimed.X, claimed.Objective, claimed.Multipliers.Rows) = ([6, -4], 26, [1e10, -1e10]);
         Assert.False(Solver.Check(twice, claimed).Holds);

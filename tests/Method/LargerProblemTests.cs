@@ -8,13 +8,15 @@ public class LargerProblemTests
         ["indefinite Q"] = new(40, 80, 60),
         ["condition 1e6"] = new(40, 60, 150) { Convex = true, Condition = 1e6 },
         ["condition 1e10, one player"] = new(70, 0, 150) { Convex = true, Condition = 1e10 },
-        ["condition 1e10, minimiser's constraints"] = new(12, 10, 40) { Convex = true, Condition = 1e10, MinimiserConstraints = true },
+        ["condition 1e10, minimiser's constraints"] =
+            new(12, 10, 40) { Convex = true, Condition = 1e10, MinimiserConstraints = true },
         ["m far above n"] = new(10, 30, 3000) { Convex = true },
         ["degenerate"] = new(30, 60, 300) { Convex = true, Degenerate = true },
         ["degenerate integers, one player"] = new(0, 70, 300) { Convex = true, Degenerate = true, Integers = true },
         ["infeasible"] = new(20, 40, 400) { Convex = true, Feasible = false },
         ["minimiser's constraints"] = new(60, 60, 150) { Convex = true, MinimiserConstraints = true },
-        ["minimiser's constraints, degenerate"] = new(40, 40, 200) { Convex = true, MinimiserConstraints = true, Degenerate = true },
+        ["minimiser's constraints, degenerate"] =
+            new(40, 40, 200) { Convex = true, MinimiserConstraints = true, Degenerate = true },
         ["minimiser's constraints, indefinite Q"] = new(30, 80, 60) { MinimiserConstraints = true },
     };
 
@@ -27,8 +29,8 @@ public class LargerProblemTests
         for (int seed = 0; seed < SmallProblemTests.Seeds / 250; seed++)
         {
             Problem problem = Families[name].Draw(seed);
-            SolveResult block = Solver.Solve(problem, new() { Method = SolveMethod.Block }), stepwise =
-                Solver.Solve(problem, new() { Method = SolveMethod.Stepwise });
+            SolveResult block = Solver.Solve(problem, new() { Method = SolveMethod.Block });
+            SolveResult stepwise = Solver.Solve(problem, new() { Method = SolveMethod.Stepwise });
             Verdict.AssertHolds(problem, block, $"seed {seed} block");
             Verdict.AssertHolds(problem, stepwise, $"seed {seed} stepwise");
             if (!Families[name].Convex)

@@ -6,7 +6,8 @@ namespace MinimaxQP.Tests.Method;
 public class LibraryTests
 {
     private static readonly Problem Example = ProblemFile.Read(Needs.Sample("example1.json"));
-    private static readonly PlantedProblem Medium = new ProblemGenerator(ProblemType.Type2, 200, 500, 700, 200, 1).Generate();
+    private static readonly PlantedProblem Medium =
+        new ProblemGenerator(ProblemType.Type2, 200, 500, 700, 200, 1).Generate();
 
     private static readonly Dictionary<string, Problem> Invalid = new()
     {
@@ -21,8 +22,10 @@ public class LibraryTests
         ["G11[0,1] is NaN"] = Example with { G11 = new[,] { { 1, double.NaN }, { 0, 1 } } },
         ["G12[1,2] is -Infinity"] = Example with { G12 = new[,] { { 0, 0, 0, 0 }, { 0, 0, double.NegativeInfinity, 0 } } },
         ["A[4,0] is 1E+200"] = Example with { A = new[,] { { 0, 0 }, { 0, 0 }, { 0, 0 }, { 0, 0 }, { 1e200, 0 } } },
-        ["G11 is not symmetric: G11[0,1] is 2, but G11[1,0] is 2.001"] = Example with { G11 = new[,] { { 1, 2 }, { 2.001, 1 } } },
-        ["lower[2] is 3, which is above upper[2], 0"] = Example with { H = null, Lower = [0, 0, 3, 0, 0], Upper = new double[5] },
+        ["G11 is not symmetric: G11[0,1] is 2, but G11[1,0] is 2.001"] =
+            Example with { G11 = new[,] { { 1, 2 }, { 2.001, 1 } } },
+        ["lower[2] is 3, which is above upper[2], 0"] =
+            Example with { H = null, Lower = [0, 0, 3, 0, 0], Upper = new double[5] },
         ["xLower[0] is Infinity"] = Example with { XLower = [double.PositiveInfinity, 0] },
     };
 
@@ -34,7 +37,10 @@ public class LibraryTests
     [Theory]
     [MemberData(nameof(Complaints))]
     public void Bad_input_names_its_cause(string complaint) =>
-        Assert.Contains(complaint, Assert.Throws<ArgumentException>(() => Solver.Solve(Invalid[complaint])).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            complaint,
+            Assert.Throws<ArgumentException>(() => Solver.Solve(Invalid[complaint])).Message,
+            StringComparison.Ordinal);
 
     [Fact]
     public void Bad_options_are_refused()
@@ -53,7 +59,9 @@ public class LibraryTests
         SolveResult result =
             Solver.Solve(new Problem { G11 = new double[,] { { 1 } }, G22 = new double[,] { { -1, 0 }, { 0, 1 } } });
         Assert.Equal((SolveStatus.UnsupportedCurvature, null), (result.Status, result.Objective));
-        Assert.All(["G22 is not negative definite", "y[1]", "Check the sign"], words => Assert.Contains(words, result.Message, StringComparison.Ordinal));
+        Assert.All(
+            ["G22 is not negative definite", "y[1]", "Check the sign"],
+            words => Assert.Contains(words, result.Message, StringComparison.Ordinal));
     }
 
     [Fact]
@@ -62,8 +70,17 @@ public class LibraryTests
         double[] padded = [2, 1, double.NaN, 1, 3];
         fixed (double* address = padded)
         {
-            MatrixView[] views = [new double[,] { { 2, 1 }, { 1, 3 } }, new double[][] { [2, 1], [1, 3] }, new(padded, 2, 2, stride: 3), MatrixView.FromAddress((nint)address, 2, 2, 3)];
-            Assert.All(views, view => Assert.InRange(Plain.Distance([1, 1], Solver.Solve(new Problem { G11 = view, Cx = [-3, -4] }).X), 0, 1e-15));
+            MatrixView[] views =
+            [
+                new double[,] { { 2, 1 }, { 1, 3 } },
+                new double[][] { [2, 1], [1, 3] },
+                new(padded, 2, 2, stride: 3),
+                MatrixView.FromAddress((nint)address, 2, 2, 3),
+            ];
+            Assert.All(
+                views,
+                view => Assert.InRange(
+                    Plain.Distance([1, 1], Solver.Solve(new Problem { G11 = view, Cx = [-3, -4] }).X), 0, 1e-15));
             Assert.Equal([2, 1, double.NaN, 1, 3], padded);
             padded[4] = 9;
             Assert.Equal((9, 9), (views[2][1, 1], views[3][1, 1]));
@@ -78,10 +95,12 @@ public class LibraryTests
     public void The_same_input_gives_the_same_bits(Backend backend, SolveMethod method)
     {
         var options = new SolverOptions { Backend = Needs.Installed(backend), Method = method, Threads = 3 };
-        SolveResult first = Solver.Solve(Medium.Problem, options), second =
-            Solver.Solve(Medium.Problem with { B = Shifted(Medium.Problem.B) }, options);
+        SolveResult first = Solver.Solve(Medium.Problem, options);
+        SolveResult second = Solver.Solve(Medium.Problem with { B = Shifted(Medium.Problem.B) }, options);
         Verdict.AssertPlanted(Medium, first);
-        Assert.Equal([.. first.X, .. first.Y, .. first.Multipliers.Rows], (double[])[.. second.X, .. second.Y, .. second.Multipliers.Rows]);
+        Assert.Equal(
+            [.. first.X, .. first.Y, .. first.Multipliers.Rows],
+            (double[])[.. second.X, .. second.Y, .. second.Multipliers.Rows]);
         Assert.Equal((backend, method, 3), (first.Stats.Backend, first.Stats.Method, first.Stats.Threads));
     }
 
@@ -132,7 +151,9 @@ public class LibraryTests
     {
         List<SolveProgress> reports = [];
         Solver.Solve(Medium.Problem, new() { Progress = new Listener(reports.Add), Certify = true });
-        Assert.Equal(Enum.GetValues<SolvePhase>().Except([SolvePhase.Searching]), reports.Select(report => report.Phase).Distinct());
+        Assert.Equal(
+            Enum.GetValues<SolvePhase>().Except([SolvePhase.Searching]),
+            reports.Select(report => report.Phase).Distinct());
         Assert.True(reports.First(report => report.Phase == SolvePhase.Iterating).WorstViolation > 0);
         Assert.Equal(200, reports[^1].ActiveRows);
     }
@@ -142,7 +163,10 @@ public class LibraryTests
     {
         double entry = 0;
         var huge = new Problem { G22 = MatrixView.FromAddress((nint)(&entry), 3_000_000, 3_000_000) };
-        Assert.Contains("too large for memory", Assert.Throws<InsufficientMemoryException>(() => Solver.Solve(huge)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "too large for memory",
+            Assert.Throws<InsufficientMemoryException>(() => Solver.Solve(huge)).Message,
+            StringComparison.Ordinal);
         Assert.Throws<InsufficientMemoryException>(() => Solver.Solve(Medium.Problem, new() { MemoryLimit = 4 << 20 }));
         Assert.Throws<InsufficientMemoryException>(
             () => new ProblemGenerator(ProblemType.Type2, 3_000_000, 1, 1, 1, 1).Generate());

@@ -4,7 +4,9 @@ using MinimaxQP.Formats;
 
 namespace MinimaxQP.Tests.Method;
 
-/// <summary>The nine paths of the paper's two examples, against tables in exact fractions whose rows count from 1.</summary>
+/// <summary>
+/// The nine paths of the paper's two examples, against tables in exact fractions whose rows count from 1.
+/// </summary>
 public class PaperPathTests
 {
     public static TheoryData<int> Paths => [.. Enumerable.Range(0, 9)];
@@ -36,7 +38,9 @@ public class PaperPathTests
 
         double[] z = [.. result.X, .. result.Y];
         var plain = new Plain(problem);
-        AssertColumns(end, z, problem.H.Select((h, i) => Plain.Dot(plain.D[i], z) + h), result.Objective!.Value, result.Multipliers.Rows);
+        AssertColumns(
+            end, z, problem.H.Select((h, i) => Plain.Dot(plain.D[i], z) + h), result.Objective!.Value,
+            result.Multipliers.Rows);
         Assert.Equal(Rows(end.GetProperty("active")), result.Active);
         Assert.Equal((SolveStatus.Optimal, 0), (result.Status, entering.Count));
     }
@@ -51,7 +55,8 @@ public class PaperPathTests
 
     [Fact]
     public void A_row_that_is_not_violated_cannot_be_chosen() =>
-        Assert.Throws<ArgumentException>(() => Solver.Solve(ProblemFile.Read(Needs.Sample("example1.json")), new() { ChooseEntering = _ => 0 }));
+        Assert.Throws<ArgumentException>(
+            () => Solver.Solve(ProblemFile.Read(Needs.Sample("example1.json")), new() { ChooseEntering = _ => 0 }));
 
     private static void AssertColumns(
         JsonElement line, IEnumerable<double> z, IEnumerable<double> s, double f, IEnumerable<double> u)
@@ -69,5 +74,6 @@ public class PaperPathTests
 
     private static double Fraction(JsonElement cell) => cell.GetString() is "inf"
         ? double.PositiveInfinity
-        : cell.GetString()!.Split('/').Select(part => double.Parse(part, CultureInfo.InvariantCulture)).Aggregate((a, b) => a / b);
+        : cell.GetString()!.Split('/').Select(part => double.Parse(part, CultureInfo.InvariantCulture))
+            .Aggregate((a, b) => a / b);
 }

@@ -60,7 +60,8 @@ public class PrecisionTests
         for (int seed = 0; seed < 10; seed++)
         {
             var tall = new ProblemGenerator(ProblemType.Type2, 6, 12, 5000, 6, seed);
-            PlantedProblem planted = (limitsX ? tall with { XBox = true, XRows = seed * 400, XActive = 3 } : tall).Generate();
+            PlantedProblem planted =
+                (limitsX ? tall with { XBox = true, XRows = seed * 400, XActive = 3 } : tall).Generate();
             Verdict.AssertPlanted(planted, Solver.Solve(planted.Problem, new() { Method = method }));
         }
     }

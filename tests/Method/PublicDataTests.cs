@@ -12,11 +12,15 @@ public class PublicDataTests
     [MemberData(nameof(Methods))]
     public void The_market_attack_is_solved_at_b_11_and_unbounded_at_b_12(SolveMethod method)
     {
-        (Problem eleven, Problem twelve) = (ProblemFile.Read(Needs.Shared("data/market/attack-b11.json")), ProblemFile.Read(Needs.Shared("data/market/attack-b12.json")));
-        SolveResult solved = Solver.Solve(eleven, new() { Method = method, Certify = true }), endless =
-            Solver.Solve(twelve, new() { Method = method });
+        (Problem eleven, Problem twelve) = (
+            ProblemFile.Read(Needs.Shared("data/market/attack-b11.json")),
+            ProblemFile.Read(Needs.Shared("data/market/attack-b12.json")));
+        SolveResult solved = Solver.Solve(eleven, new() { Method = method, Certify = true });
+        SolveResult endless = Solver.Solve(twelve, new() { Method = method });
         Assert.Equal(0.0489344667, solved.Objective!.Value, 1e-10);
-        Assert.Equal((SolveStatus.Optimal, SolveScope.Local, 13, SolveStatus.Unbounded), (solved.Status, solved.Scope, solved.Active.Count, endless.Status));
+        Assert.Equal(
+            (SolveStatus.Optimal, SolveScope.Local, 13, SolveStatus.Unbounded),
+            (solved.Status, solved.Scope, solved.Active.Count, endless.Status));
         Verdict.AssertHolds(twelve, endless);
     }
 

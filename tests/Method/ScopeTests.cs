@@ -18,7 +18,9 @@ public class ScopeTests
     public void Example_1_is_global_only_once_certified()
     {
         Problem problem = ProblemFile.Read(Needs.Sample("example1.json"));
-        Assert.Equal((SolveScope.Local, SolveScope.Global), (Solver.Solve(problem).Scope, Solver.Solve(problem, new() { Certify = true }).Scope));
+        Assert.Equal(
+            (SolveScope.Local, SolveScope.Global),
+            (Solver.Solve(problem).Scope, Solver.Solve(problem, new() { Certify = true }).Scope));
     }
 
     [Fact]
@@ -67,8 +69,17 @@ public class ScopeTests
     public void The_manuals_example_ends_as_it_says(
         double cx, double xLower, double xUpper, double yLower, SolveStatus status, double? value)
     {
-        SolveResult result = Solver.Solve(ProblemFile.Read(Needs.Sample("pushed.json")) with { Cx = [cx], XLower = [xLower], XUpper = [xUpper], YLower = [yLower] });
-        Assert.Equal((status, value), (result.Status, result.Objective is { } objective ? Math.Round(objective, 12) : (double?)null));
+        SolveResult result = Solver.Solve(
+            ProblemFile.Read(Needs.Sample("pushed.json")) with
+            {
+                Cx = [cx],
+                XLower = [xLower],
+                XUpper = [xUpper],
+                YLower = [yLower],
+            });
+        Assert.Equal(
+            (status, value),
+            (result.Status, result.Objective is { } objective ? Math.Round(objective, 12) : (double?)null));
     }
 
     // x ≤ y ≤ 1 leaves the maximiser no reply once x passes 1.
@@ -79,7 +90,14 @@ public class ScopeTests
     public void The_minimisers_box_decides_whether_the_maximiser_can_be_left_without_a_reply(
         double lower, double upper, SolveStatus expected)
     {
-        Problem problem = Separate with { A = new double[,] { { 1 } }, B = new double[,] { { -1 } }, H = [0], XLower = [lower], XUpper = [upper] };
+        Problem problem = Separate with
+        {
+            A = new double[,] { { 1 } },
+            B = new double[,] { { -1 } },
+            H = [0],
+            XLower = [lower],
+            XUpper = [upper],
+        };
         SolveResult result = Solver.Solve(problem);
         Assert.Equal(expected, result.Status);
         Verdict.AssertHolds(problem, result);

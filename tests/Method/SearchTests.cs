@@ -14,7 +14,9 @@ public class SearchTests
     public void A_search_finds_the_lower_valley_and_stays_local()
     {
         SolveResult result = Solver.Solve(TwoValleys, Searching with { Starts = 20 });
-        Assert.Equal((SolveStatus.Optimal, SolveScope.Local, -3, 20), (result.Status, result.Scope, result.Objective, result.Stats.Starts));
+        Assert.Equal(
+            (SolveStatus.Optimal, SolveScope.Local, -3, 20),
+            (result.Status, result.Scope, result.Objective, result.Stats.Starts));
         Assert.InRange(result.Stats.StartsAtBest, 1, 19);
     }
 
@@ -76,7 +78,13 @@ public class SearchTests
     public void A_search_agrees_with_enumeration(bool coupled, bool boxed, bool indefinite)
     {
         (int seeds, int variables) = (Setting("MINIMAXQP_SEEDS", 100), Setting("MINIMAXQP_VARIABLES", 4));
-        var family = new SingularProblem(variables, 4) { FewestVariables = 2, Coupled = coupled, BoxedX = boxed, Indefinite = indefinite };
+        var family = new SingularProblem(variables, 4)
+        {
+            FewestVariables = 2,
+            Coupled = coupled,
+            BoxedX = boxed,
+            Indefinite = indefinite,
+        };
         int missed = Enumerable.Range(0, seeds).Count(seed =>
         {
             Problem problem = (family with { BoxedY = seed % 2 == 0 }).Draw(seed);
@@ -94,7 +102,13 @@ public class SearchTests
     {
         for (int seed = 0; seed < 30; seed++)
         {
-            var family = new SingularProblem(8, 8) { FewestVariables = 4, Coupled = true, BoxedX = true, Indefinite = seed % 2 == 0 };
+            var family = new SingularProblem(8, 8)
+            {
+                FewestVariables = 4,
+                Coupled = true,
+                BoxedX = true,
+                Indefinite = seed % 2 == 0,
+            };
             Problem problem = family.Draw(seed);
             SolverOptions options = Searching with { Starts = 48, Seed = seed };
             SolveResult plain = Solver.Solve(problem), one = Solver.Solve(problem, options with { Threads = 1 });
@@ -115,11 +129,15 @@ public class SearchTests
     {
         Expected[] problems =
         [
-            .. Expected.In(Needs.Shared("data/applications")).Where(one => one.Name.StartsWith("absolute", StringComparison.Ordinal)),
+            .. Expected.In(Needs.Shared("data/applications"))
+            .Where(one => one.Name.StartsWith("absolute", StringComparison.Ordinal)),
             .. Expected.In(Needs.Shared("data/nonconvex")).Where((_, k) => k % 12 == 0),
         ];
         Assert.All(problems, one =>
-            Assert.Equal(one.Objective!.Value, Solver.Solve(one.Problem, Searching).Objective!.Value, 1e-5 * (1 + Math.Abs(one.Objective.Value))));
+            Assert.Equal(
+                one.Objective!.Value,
+                Solver.Solve(one.Problem, Searching).Objective!.Value,
+                1e-5 * (1 + Math.Abs(one.Objective.Value))));
     }
 
     [Fact]
@@ -131,8 +149,11 @@ public class SearchTests
         Run searched = await Run.ToolAsync("solve", problem, "--search", "--starts", "9", "--seed", "4", "--json");
         Assert.Equal(
             9, MinimaxQP.Formats.ResultFile.ParseJson(System.Text.Encoding.UTF8.GetBytes(searched.Out)).Stats.Starts);
-        Assert.Matches("objective +-3\\b", (await Run.ToolAsync("solve", problem, "--start", scratch.Write("s.json", """{"x": [1]}"""))).Out);
-        (await Run.ToolAsync("solve", problem, "--start", scratch.Write("t.json", """{"x": ["a"]}"""))).AssertRefused("x[0] is not a number");
+        Assert.Matches(
+            "objective +-3\\b",
+            (await Run.ToolAsync("solve", problem, "--start", scratch.Write("s.json", """{"x": [1]}"""))).Out);
+        (await Run.ToolAsync("solve", problem, "--start", scratch.Write("t.json", """{"x": ["a"]}""")))
+            .AssertRefused("x[0] is not a number");
         (await Run.ToolAsync("solve", problem, "--starts", "9")).AssertRefused("needs --search");
     }
 

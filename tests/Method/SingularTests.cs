@@ -56,7 +56,8 @@ public class SingularTests
         SolveResult Solve(double[][] block) => Solver.Solve(sign > 0
             ? new Problem { G11 = block, Cx = costs, A = budget, Lower = [1], Upper = [1], XLower = zeros }
             : new Problem { G22 = block, Cy = costs, B = budget, Lower = [1], Upper = [1], YLower = zeros });
-        float InSingle(int i, int j) => returns[i].Zip(returns[j], (a, b) => (float)a * (float)b).Aggregate((a, b) => a + b);
+        float InSingle(int i, int j) =>
+            returns[i].Zip(returns[j], (a, b) => (float)a * (float)b).Aggregate((a, b) => a + b);
         SolveResult rounded = Solve(Plain.Table(Assets, Assets, (i, j) => sign * InSingle(i, j)));
         SolveResult exact = Solve(Plain.Table(Assets, Assets, (i, j) => sign * Plain.Dot(returns[i], returns[j])));
         Assert.Equal((SolveStatus.Optimal, SolveScope.Global), (rounded.Status, rounded.Scope));
@@ -102,10 +103,22 @@ public class SingularTests
             // A local point may lie above the least, and beside a ray.
             double excess = (result.Objective - value) / (1 + Math.Abs(value)) ?? 0;
             bool isLocal = result.Scope == SolveScope.Local && coupled;
-            Assert.True(isLocal ? status == SolveStatus.Unbounded || excess > -1e-6 : result.Status == status && Math.Abs(excess) < 1e-6, context);
+            Assert.True(
+                isLocal
+                    ? status == SolveStatus.Unbounded || excess > -1e-6
+                    : result.Status == status && Math.Abs(excess) < 1e-6,
+                context);
         }
 
-        Assert.Superset(new HashSet<string> { "Optimal", "Infeasible", boxed ? "Optimal" : "Unbounded", boxed ? "Optimal" : "ascent" }, seen);
+        Assert.Superset(
+            new HashSet<string>
+            {
+                "Optimal",
+                "Infeasible",
+                boxed ? "Optimal" : "Unbounded",
+                boxed ? "Optimal" : "ascent",
+            },
+            seen);
     }
 
     [Fact]
@@ -132,7 +145,8 @@ public class SingularTests
                 continue;
             var plain = new Plain((how == "slack" ? known : original).ToProblem());
             double[] z = [.. result.X.Concat(result.Y).Select((entry, j) => (entry - known.Origin[j]) / known.Unit[j])];
-            Assert.Equal(plain.Objective(known.Point), plain.Objective(z), 1e-7 + 100 * known.Slop + 1e-12 * Plain.Dot(z, z));
+            Assert.Equal(
+                plain.Objective(known.Point), plain.Objective(z), 1e-7 + 100 * known.Slop + 1e-12 * Plain.Dot(z, z));
         }
     }
 
@@ -141,7 +155,13 @@ public class SingularTests
     {
         var problem = new Problem { G11 = new double[,] { { 8, -8 }, { -8, 8 } }, Cx = [3, 6] };
         Assert.Equal(SolveStatus.Unbounded, Solver.Solve(problem).Status);
-        var claim = new SolveResult { Status = SolveStatus.Optimal, Objective = -9e15, X = [-1e15, -1e15], Multipliers = new() { X = [0, 0] } };
+        var claim = new SolveResult
+        {
+            Status = SolveStatus.Optimal,
+            Objective = -9e15,
+            X = [-1e15, -1e15],
+            Multipliers = new() { X = [0, 0] },
+        };
         Assert.Contains(
             Solver.Check(problem, claim).Findings, finding => finding is { Claim: "dual", Outcome: CheckOutcome.Fails });
     }
@@ -216,7 +236,12 @@ public class SingularTests
             {
                 double[] Moved(double[] values) =>
                     [.. values.Select(value => value + round * round * (random.NextDouble() - 0.5) / 10)];
-                problem = problem with { Cx = Moved(problem.Cx!), Cy = Moved(problem.Cy!), XUpper = round == 2 ? null : problem.XUpper };
+                problem = problem with
+                {
+                    Cx = Moved(problem.Cx!),
+                    Cy = Moved(problem.Cy!),
+                    XUpper = round == 2 ? null : problem.XUpper,
+                };
                 solver.SetLinearTerms(problem.Cx, problem.Cy);
                 solver.SetXBounds(problem.XLower, problem.XUpper);
                 (SolveResult warm, SolveResult cold) = (solver.Solve(), Solver.Solve(problem));
@@ -238,7 +263,8 @@ public class SingularTests
             A = Plain.Table(N - 2, N, (i, j) => j == i + 1 ? -2 : j == i || j == i + 2 ? 1 : 0),
             Lower = new double[N - 2],
         };
-        SolveResult automatic = Solver.Solve(problem), byBlocks = Solver.Solve(problem, new() { Method = SolveMethod.Block });
+        SolveResult automatic = Solver.Solve(problem);
+        SolveResult byBlocks = Solver.Solve(problem, new() { Method = SolveMethod.Block });
         Assert.Equal(byBlocks.Objective!.Value, automatic.Objective!.Value, 1e-8);
         Assert.True(automatic.Stats.Drops < byBlocks.Stats.Drops, $"{automatic.Stats} {byBlocks.Stats}");
     }

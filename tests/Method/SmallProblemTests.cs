@@ -20,7 +20,12 @@ public class SmallProblemTests
         List<string> faults = [];
         for (int seed = 0; seed < Seeds; seed++)
         {
-            RandomProblem family = Sizes(seed, 5, 12) with { Convex = convex, Degenerate = degenerate, MinimiserConstraints = minimiserConstraints };
+            RandomProblem family = Sizes(seed, 5, 12) with
+            {
+                Convex = convex,
+                Degenerate = degenerate,
+                MinimiserConstraints = minimiserConstraints,
+            };
             Problem problem = family.Draw(seed);
             var plain = new Plain(problem);
             foreach (SolveMethod method in Methods)
@@ -33,7 +38,14 @@ public class SmallProblemTests
         }
 
         Assert.True(faults.Count == 0, $"{faults.Count} faults: {string.Join("\n", faults.Take(8))}");
-        Assert.Superset(new HashSet<SolveStatus> { SolveStatus.Optimal, SolveStatus.Infeasible, convex ? SolveStatus.Optimal : SolveStatus.Unbounded }, seen);
+        Assert.Superset(
+            new HashSet<SolveStatus>
+            {
+                SolveStatus.Optimal,
+                SolveStatus.Infeasible,
+                convex ? SolveStatus.Optimal : SolveStatus.Unbounded,
+            },
+            seen);
     }
 
     [Theory]
@@ -44,7 +56,12 @@ public class SmallProblemTests
         for (int seed = 0; seed < Seeds / 3; seed++)
         {
             // Elimination cannot tell nearly parallel rows from parallel ones, so here degenerate means exactly so.
-            RandomProblem family = Sizes(seed, 3, 4) with { Convex = convex, Degenerate = degenerate, MinimiserConstraints = minimiserConstraints };
+            RandomProblem family = Sizes(seed, 3, 4) with
+            {
+                Convex = convex,
+                Degenerate = degenerate,
+                MinimiserConstraints = minimiserConstraints,
+            };
             Problem problem = (degenerate ? family with { Integers = true } : family).Draw(seed);
             var plain = new Plain(problem);
             List<double> values = BruteForce.LocalValues(plain);
@@ -78,7 +95,12 @@ public class SmallProblemTests
             SolveResult result = Solver.Solve(problem, new() { Method = Methods[seed / 4 % 2] });
             if (result.Status != SolveStatus.Optimal)
                 continue;
-            int[][] ways = result.X.Length == 1 ? [[1], [-1]] : [.. from i in Enumerable.Range(-2, 5) from j in Enumerable.Range(-2, 5) where int.IsOddInteger(i | j) select new[] { i, j }];
+            int[][] ways = result.X.Length == 1
+                ? [[1], [-1]]
+                :
+                [
+                    .. from i in Enumerable.Range(-2, 5) from j in Enumerable.Range(-2, 5) where int.IsOddInteger(i | j) select new[] { i, j },
+                ];
             if (ways.Any(way => BruteForce.ValueAt(problem, [.. result.X.Zip(way, (x, step) => x + 1e-4 * step)]) < result.Objective - 1e-10))
                 faults.Add($"seed {seed}");
         }
@@ -94,7 +116,8 @@ public class SmallProblemTests
         for (int seed = 0; seed < Seeds / 2; seed++)
         {
             // Where several local points exist, rounding may break an exact tie either way.
-            Problem problem = (Sizes(seed, 5, 10) with { Convex = convex, Degenerate = degenerate, MinimiserConstraints = minimiserConstraints }).Draw(seed);
+            Problem problem = (
+                Sizes(seed, 5, 10) with { Convex = convex, Degenerate = degenerate, MinimiserConstraints = minimiserConstraints }).Draw(seed);
             bool unique = convex || (!degenerate && seed % 2 == 1);
             Problem scaled = RandomProblem.ScaleRows(problem, seed);
             var options = new SolverOptions { Method = (SolveMethod)(seed / 2 % (convex ? 3 : 2)) };
@@ -121,7 +144,10 @@ public class SmallProblemTests
             var random = new Random(seed);
             int nx = random.Next(1, 7), ny = random.Next(1, 7), rows = random.Next(12);
             var generator = new ProblemGenerator(type, nx, ny, rows, random.Next(Math.Min(rows, ny) + 1), seed);
-            PlantedProblem planted = (minimiserConstraints ? generator with { XBox = true, XRows = random.Next(4), XActive = random.Next(nx + 1) } : generator).Generate();
+            PlantedProblem planted = (
+                minimiserConstraints
+                    ? generator with { XBox = true, XRows = random.Next(4), XActive = random.Next(nx + 1) }
+                    : generator).Generate();
             Verdict.AssertOptimal(planted.Problem, planted.Solution, $"planted {seed}");
             SolveResult result = Solver.Solve(planted.Problem, new() { Method = Methods[seed % 2] });
             Verdict.AssertHolds(planted.Problem, result, $"seed {seed}");
@@ -134,6 +160,10 @@ public class SmallProblemTests
     {
         var random = new Random(~seed);
         int nx = random.Next(mostVariables + 1);
-        return new(nx, random.Next(nx == 0 ? 1 : 0, mostVariables + 1), random.Next(1, mostRows + 1)) { Integers = seed % 2 == 0, Feasible = random.Next(4) > 0 };
+        return new(
+            nx,
+            random.Next(nx == 0 ? 1 : 0, mostVariables + 1),
+            random.Next(1, mostRows + 1))
+        { Integers = seed % 2 == 0, Feasible = random.Next(4) > 0 };
     }
 }

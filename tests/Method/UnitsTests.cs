@@ -28,7 +28,9 @@ public class UnitsTests(ITestOutputHelper output)
         Assert.Equal(line.Status, result.Status);
         Assert.Equal(1, result.Objective / line.Objective ?? 1, 1e-9);
         double[] point = [.. line.Cells[3].Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(Expected.Number)];
-        Assert.All(point.Zip(result.X.Concat(result.Y)), pair => Assert.Equal(pair.First, pair.Second, 1e-7 * Math.Abs(pair.First)));
+        Assert.All(
+            point.Zip(result.X.Concat(result.Y)),
+            pair => Assert.Equal(pair.First, pair.Second, 1e-7 * Math.Abs(pair.First)));
     }
 
     [Fact]
@@ -97,14 +99,17 @@ public class UnitsTests(ITestOutputHelper output)
     {
         for (int seed = 1; seed < SmallProblemTests.Seeds; seed += 2)
         {
-            Problem problem = (SmallProblemTests.Sizes(seed, 5, 8) with { MinimiserConstraints = seed % 4 == 1 }).Draw(seed);
+            Problem problem =
+                (SmallProblemTests.Sizes(seed, 5, 8) with { MinimiserConstraints = seed % 4 == 1 }).Draw(seed);
             SolveResult before = Solver.Solve(problem);
             Known known = Known.Of(problem, before).Restate(how, new Random(seed));
             SolveResult after = Solver.Solve(known.ToProblem());
             if (how == "slack" && before.Status != SolveStatus.Optimal)
                 continue;
             Assert.Equal((seed, before.Status), (seed, after.Status));
-            Assert.True(after.Status != SolveStatus.Optimal || known.Error(after) <= 1e-7 * (1 + known.Point!.Max(Math.Abs)), $"seed {seed}");
+            Assert.True(
+                after.Status != SolveStatus.Optimal || known.Error(after) <= 1e-7 * (1 + known.Point!.Max(Math.Abs)),
+                $"seed {seed}");
         }
     }
 
@@ -172,7 +177,14 @@ public class UnitsTests(ITestOutputHelper output)
                 Upper = [Wild() * 1e-80, 1],
             };
             SolveResult result = Solver.Solve(problem);
-            double[] numbers = [.. result.X, .. result.Y, .. Plain.Stack(result.Multipliers), result.Objective ?? 0, result.Residuals?.Dual ?? 0];
+            double[] numbers =
+            [
+                .. result.X,
+                .. result.Y,
+                .. Plain.Stack(result.Multipliers),
+                result.Objective ?? 0,
+                result.Residuals?.Dual ?? 0,
+            ];
             Assert.True(numbers.All(double.IsFinite), $"seed {seed}");
         }
     }

@@ -14,7 +14,9 @@ public class AttackTests
     {
         string[][] expected =
             [.. File.ReadLines(Needs.Shared("data/market/attack-expected.csv")).Skip(1).Select(line => line.Split(','))];
-        Run run = await Run.ToolAsync("attack", Needs.Shared("data/market/nasdaq100-2024.csv"), "--json", "--b", string.Join(',', expected.Select(line => line[0])));
+        Run run = await Run.ToolAsync(
+            "attack", Needs.Shared("data/market/nasdaq100-2024.csv"), "--json", "--b",
+            string.Join(',', expected.Select(line => line[0])));
         JsonElement rows = JsonElement.Parse(run.Out);
         Assert.Equal((1, expected.Length), (run.Code, rows.GetArrayLength()));
         foreach ((string[] line, JsonElement row) in expected.Zip(rows.EnumerateArray()))
@@ -41,7 +43,14 @@ public class AttackTests
         foreach (double b in new[] { 11.5, 11.9, 12 })
         {
             StudyRow row = study.At(b);
-            Verdict.AssertOptimal(market.Game() with { H = market.Each(_ => b - 12), XLower = market.Each(_ => -3), XUpper = market.Each(_ => 3) }, row.Minimax);
+            Verdict.AssertOptimal(
+                market.Game() with
+                {
+                    H = market.Each(_ => b - 12),
+                    XLower = market.Each(_ => -3),
+                    XUpper = market.Each(_ => 3),
+                },
+                row.Minimax);
             Assert.Equal(row.Minimax.Objective!.Value, row.Attacks[0].Q, 1e-10);
         }
     }
@@ -84,12 +93,16 @@ public class AttackTests
         using var scratch = new Scratch();
         string prices = scratch.Write(
             "p.csv", File.ReadAllText(Synthetic).Replace("SYN01", "\"=CMD(1,2)\"", StringComparison.Ordinal));
-        Run run = await Run.ToolAsync("attack", prices, "--b", "0,12", "--attack-limit", "3", "--plot", scratch["f.png"], "--save", scratch["x.csv"]);
+        Run run = await Run.ToolAsync(
+            "attack", prices, "--b", "0,12", "--attack-limit", "3", "--plot", scratch["f.png"], "--save",
+            scratch["x.csv"]);
         Assert.Equal(
             (0, 2), (run.Code, run.Out.Split('\n').Count(line => line.Contains("| optimal", StringComparison.Ordinal))));
         Assert.Equal("PNG"u8, File.ReadAllBytes(scratch["f.png"]).AsSpan(1, 3));
         string[] lines = File.ReadAllLines(scratch["x.csv"]);
-        Assert.Equal((1 + 2 * 24, "b,symbol,yBefore,minimaxX,minimaxY,niX,niY,noLongX,noLongY,randomX,randomY"), (lines.Length, lines[0]));
+        Assert.Equal(
+            (1 + 2 * 24, "b,symbol,yBefore,minimaxX,minimaxY,niX,niY,noLongX,noLongY,randomX,randomY"),
+            (lines.Length, lines[0]));
         Assert.StartsWith("0,\"'=CMD(1,2)\",", lines[1], StringComparison.Ordinal);
     }
 

@@ -34,8 +34,15 @@ public class PriceReaderTests
     [Fact]
     public void Closes_alone_are_refused_and_the_adjusted_close_is_used_on_request()
     {
-        Assert.Contains("no volumes", Assert.Throws<InvalidDataException>(() => PriceReader.Read([Needs.Shared("data/market/layouts/wide-close-only")], new(), notes.Add)).Message, StringComparison.Ordinal);
-        Assert.Equal(178.753036, PriceReader.Read([Needs.Shared("data/market/layouts/yahoo-classic")], new(Adjusted: true), notes.Add).Closes[0][0]);
+        Assert.Contains(
+            "no volumes",
+            Assert.Throws<InvalidDataException>(
+                () => PriceReader.Read([Needs.Shared("data/market/layouts/wide-close-only")], new(), notes.Add)).Message,
+            StringComparison.Ordinal);
+        Assert.Equal(
+            178.753036,
+            PriceReader.Read([Needs.Shared("data/market/layouts/yahoo-classic")], new(Adjusted: true), notes.Add)
+                .Closes[0][0]);
     }
 
     [Theory]
@@ -43,8 +50,12 @@ public class PriceReaderTests
     [InlineData("Prices of X||DATE;CLOSE;VOLUME|01.02.2024;3;30|15.01.2024;2;20||12.01.2024;1,5 €;1.000|Source: a bank")]
     [InlineData("Date,Close/Last,Volume|2/1/24,$3,30|1/15/24,$2,20|1/12/24,$1.50,\"1,000\"")]
     [InlineData("Date\tVol.\tClose|\"Jan 12, 2024\"\t1000\t1.5|15-JAN-24\t20\t2|Thursday, 1 February 2024\t30\t3")]
-    [InlineData("timestamp,close,volume|2024-01-12 00:00:00-05:00,1.5,1000|timestamp,close,volume|2024-01-15T00:00:00Z,2,20|2024/2/1,3,30")]
-    [InlineData("Day,Date,Ticker Symbol,Note,Close,Volume|,,,,USD,shares|Fri,2024-01-12,X,5\" split,1.5,1000|Mon,2024-01-15,X,,2,20|Thu,2024-02-01,X,,3,30|Source: A bank, Inc.")]
+    [
+        InlineData("timestamp,close,volume|2024-01-12 00:00:00-05:00,1.5,1000|timestamp,close,volume|2024-01-15T00:00:00Z,2,20|2024/2/1,3,30"),
+    ]
+    [
+        InlineData("Day,Date,Ticker Symbol,Note,Close,Volume|,,,,USD,shares|Fri,2024-01-12,X,5\" split,1.5,1000|Mon,2024-01-15,X,,2,20|Thu,2024-02-01,X,,3,30|Source: A bank, Inc."),
+    ]
     [InlineData("Date,X_Close,X_Volume|45303,1.5,1000|20240115,2,20|1706745600,3,30")]
     [InlineData("Ticker,X,X|Price,Close,Volume|Date,,|2024-01-12,1.5,1000|2024-01-15,2,20|2024-02-01,3,30")]
     [InlineData("Data,Otwarcie,Zamkniecie,Wolumen|2024-01-12,9,1.5,1000|2024-01-15,9,2,20|2024-02-01,9,3,30")]
@@ -60,15 +71,31 @@ public class PriceReaderTests
     [Theory]
     [InlineData("Date,Close|2024-01-02,1", "no volumes")]
     [InlineData("Date,Close,Volume|2024-01-02,1,0|2024-01-03,2,", "no volumes")]
-    [InlineData("Date,Close,Volume|2024-01-02,1,5|2024-01-02,1,5", "line 3: 2024-01-02 is a duplicate day for X, first given at line 2")]
-    [InlineData("Date,Close,Volume|2024-01-02,0,5", "line 2: the price of X on 2024-01-02 is 0, but prices must be positive")]
+    [
+        InlineData(
+            "Date,Close,Volume|2024-01-02,1,5|2024-01-02,1,5",
+            "line 3: 2024-01-02 is a duplicate day for X, first given at line 2"),
+    ]
+    [
+        InlineData(
+            "Date,Close,Volume|2024-01-02,0,5",
+            "line 2: the price of X on 2024-01-02 is 0, but prices must be positive"),
+    ]
     [InlineData("Date,Close,Volume|01/02/2024,1,5|02/02/2024,1,5", "ambiguous; give --date-order dmy or mdy")]
-    [InlineData("Date,Close,Volume|13/02/2024,1,5|02/14/2024,1,5", "line 3: \"02/14/2024\" is not a date in the order of the others")]
+    [
+        InlineData(
+            "Date,Close,Volume|13/02/2024,1,5|02/14/2024,1,5",
+            "line 3: \"02/14/2024\" is not a date in the order of the others"),
+    ]
     [InlineData("Date,Close,Volume|2024-02-30,1,5", "is not a date")]
     [InlineData("Date,Close,Volume|2024-01-02,1,234.5,5", "unquoted comma")]
     [InlineData("Date,Open,Close,Volume,Trades|2024-01-02,1,5,9", "fewer cells")]
     [InlineData("Date,Close,Volume|2024-01-02,one,5", "\"one\" is not a number")]
-    [InlineData("Kurse|Datum,Schluss,Umsatz|2024-01-02,1,5", "line 2 has \"Datum\", \"Schluss\", \"Umsatz\", but the header must name Date, Close and Volume")]
+    [
+        InlineData(
+            "Kurse|Datum,Schluss,Umsatz|2024-01-02,1,5",
+            "line 2 has \"Datum\", \"Schluss\", \"Umsatz\", but the header must name Date, Close and Volume"),
+    ]
     [InlineData("Date,Last,Volume|2024-01-02,1,5", "The header has \"Date\", \"Last\", \"Volume\"")]
     [InlineData("Date,Close,Volume", "no rows of prices")]
     public void Faults_are_named(string text, string complaint) => Assert.Contains(
@@ -82,7 +109,11 @@ public class PriceReaderTests
     public void A_file_with_no_rows_is_left_out(string text)
     {
         using var scratch = new Scratch();
-        string[] files = [scratch.Write("a.csv", text), scratch.Write("x.csv", "Date,Close,Volume\n2024-01-12,1,5\n2024-01-15,2,5\n2024-02-01,3,5")];
+        string[] files =
+        [
+            scratch.Write("a.csv", text),
+            scratch.Write("x.csv", "Date,Close,Volume\n2024-01-12,1,5\n2024-01-15,2,5\n2024-02-01,3,5"),
+        ];
         foreach (string[] paths in new[] { [scratch.Folder], files })
             Assert.Equal(["X"], PriceReader.Read(paths, new(), notes.Add).Symbols);
         Assert.Equal(Enumerable.Repeat($"Left out the file {files[0]}: it has no rows of prices.", 2), notes);
@@ -137,7 +168,10 @@ public class PriceReaderTests
 
     [Fact]
     public void An_ambiguous_date_is_read_as_told() =>
-        Assert.Equal(new(2024, 2, 1), Read("Date,Close,Volume|01/02/2024,1,5|02/02/2024,2,5|03/02/2024,1,5", new(DateOrder: DateOrder.Dmy)).Days[0]);
+        Assert.Equal(
+            new(2024, 2, 1),
+            Read("Date,Close,Volume|01/02/2024,1,5|02/02/2024,2,5|03/02/2024,1,5", new(DateOrder: DateOrder.Dmy))
+                .Days[0]);
 
     [Fact]
     public void Whatever_is_left_out_is_named_with_its_reason()
@@ -149,7 +183,12 @@ public class PriceReaderTests
         PriceHistory history = Read($"date,symbol,close,volume|{string.Join('|', lines)}", new(To: new(2024, 1, 20)));
         Assert.Equal(("A B GAP", 10), (string.Join(' ', history.Symbols), history.Days.Length));
         Assert.Equal(
-            ["Left out FLAT: the price never changes.", "Left out INDEX: the volume is always 0.", "Left out NEW: no figures on 7 of the 10 days that most symbols have.", "Left out 2024-01-12: no close or no volume for GAP."],
+            [
+                "Left out FLAT: the price never changes.",
+                "Left out INDEX: the volume is always 0.",
+                "Left out NEW: no figures on 7 of the 10 days that most symbols have.",
+                "Left out 2024-01-12: no close or no volume for GAP.",
+            ],
             notes);
     }
 
@@ -157,7 +196,9 @@ public class PriceReaderTests
     public void Damaged_files_never_crash()
     {
         using var scratch = new Scratch();
-        string path = scratch.Write("x.csv", "Price,Close,Volume\nTicker,X,X\nDate,,\n1/12/24,$1.5,\"1,000\"\n\"Jan 15, 2024\",2,20\n45323,3,30\n2024-02-02,2,1\n");
+        string path = scratch.Write(
+            "x.csv",
+            "Price,Close,Volume\nTicker,X,X\nDate,,\n1/12/24,$1.5,\"1,000\"\n\"Jan 15, 2024\",2,20\n45323,3,30\n2024-02-02,2,1\n");
         FuzzTests.Damage(path, () => PriceReader.Read([path], new(), _ => { }));
     }
 

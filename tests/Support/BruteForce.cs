@@ -59,7 +59,10 @@ internal static class BruteForce
     private static double? Evaluate(Plain p, List<(int Row, double Side)> held)
     {
         int n = p.N;
-        double[][] kkt = Table(n + held.Count, n + held.Count, (i, j) => i < n ? (j < n ? p.G[i][j] : p.D[held[j - n].Row][i]) : j < n ? p.D[held[i - n].Row][j] : 0);
+        double[][] kkt = Table(
+            n + held.Count,
+            n + held.Count,
+            (i, j) => i < n ? (j < n ? p.G[i][j] : p.D[held[j - n].Row][i]) : j < n ? p.D[held[i - n].Row][j] : 0);
         if (Solve(kkt, [.. p.C.Select(c => -c), .. held.Select(end => end.Side)]) is not { } solution)
             return null;
         double[] z = solution[..n];

@@ -45,7 +45,8 @@ internal static class Enumeration
     private static Plain Nearest(Plain p, double[]? x = null)
     {
         int first = x?.Length ?? 0, n = p.N - first;
-        int[] rows = [.. Holdables(p, double.PositiveInfinity).Select(limit => limit.Row).Where(i => x is null || p.OnY[i])];
+        int[] rows =
+            [.. Holdables(p, double.PositiveInfinity).Select(limit => limit.Row).Where(i => x is null || p.OnY[i])];
         double Fixed(int i) => x is null ? 0 : Dot(x, p.D[i]);
         return new(new Problem
         {

@@ -17,7 +17,10 @@ internal sealed record Expected(string Folder, string[] Cells)
     public Problem Problem => ProblemFile.Read(Directory.GetFiles(Folder, Name + ".*").Single());
 
     public static Expected[] In(string folder) =>
-        [.. File.ReadLines(Path.Combine(folder, "expected.csv")).Skip(1).Select(line => new Expected(folder, line.Split(',')))];
+        [
+            .. File.ReadLines(Path.Combine(folder, "expected.csv")).Skip(1)
+            .Select(line => new Expected(folder, line.Split(','))),
+        ];
 
     public static double Number(string text) => double.Parse(text, CultureInfo.InvariantCulture);
 }

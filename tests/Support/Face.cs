@@ -40,7 +40,9 @@ internal sealed class Face
         return columns is null ? null : new(p, held, columns);
     }
 
-    /// <summary>Visits each point at which the maximiser's multipliers have the right signs, so that y is a reply.</summary>
+    /// <summary>
+    /// Visits each point at which the maximiser's multipliers have the right signs, so that y is a reply.
+    /// </summary>
     public void VisitReplies(Action<double[]> visit, int chosen = 0)
     {
         if (chosen == held.Length)

@@ -6,10 +6,22 @@ namespace MinimaxQP.Tests.Support;
 /// A convex problem in small dyadic numbers, built around its exact answer, and the ways to restate it that must not
 /// change that answer. The answer is Origin + Unit·Point, entry by entry; an infeasible problem has no Point.
 /// </summary>
-internal sealed record Known(int Nx, double[][] G, double[] C, double[][] D, double[] Lower, double[] Upper, double[]? Point)
+internal sealed record Known(
+    int Nx, double[][] G, double[] C, double[][] D, double[] Lower, double[] Upper, double[]? Point)
 {
     public static readonly string[] Restatements =
-        ["variables", "rows", "objective", "all units", "origin", "slack", "unrelated", "no bound", "units and slack", "everything"];
+        [
+            "variables",
+            "rows",
+            "objective",
+            "all units",
+            "origin",
+            "slack",
+            "unrelated",
+            "no bound",
+            "units and slack",
+            "everything",
+        ];
 
     public double[] Unit { get; init; } = [.. C.Select(_ => 1.0)];
 
@@ -46,7 +58,9 @@ internal sealed record Known(int Nx, double[][] G, double[] C, double[][] D, dou
     public static Known Of(Problem problem, SolveResult answer)
     {
         var p = new Plain(problem);
-        return new(p.Nx, p.G, p.C, p.D[..p.M], p.Lower, p.Upper, answer.Status == SolveStatus.Optimal ? [.. answer.X, .. answer.Y] : null);
+        return new(
+            p.Nx, p.G, p.C, p.D[..p.M], p.Lower, p.Upper,
+            answer.Status == SolveStatus.Optimal ? [.. answer.X, .. answer.Y] : null);
     }
 
     public Problem ToProblem() => new()
@@ -85,7 +99,11 @@ internal sealed record Known(int Nx, double[][] G, double[] C, double[][] D, dou
             "origin" => Shift([.. C.Select(_ => random.Next(-1, 2) * 1e9)]),
             "slack" => WithSlack(random),
             "unrelated" => WithUnrelated(random),
-            "no bound" => this with { Lower = [.. Lower.Select(side => Math.Max(side, -1e15))], Upper = [.. Upper.Select(side => Math.Min(side, 1e15))] },
+            "no bound" => this with
+            {
+                Lower = [.. Lower.Select(side => Math.Max(side, -1e15))],
+                Upper = [.. Upper.Select(side => Math.Min(side, 1e15))],
+            },
             "units and slack" => WithSlack(random).Restate("all units", random),
             _ => WithUnrelated(random).WithSlack(random).Scale(_ => Power(4), _ => Power(4), Power(4)),
         };
@@ -96,8 +114,8 @@ internal sealed record Known(int Nx, double[][] G, double[] C, double[][] D, dou
     {
         int n = g.Length;
         double[] point = [.. g.Select(_ => random.Next(4) == 0 ? 0 : random.Next(-24, 25) / 8.0)];
-        double[] c = [.. g.Select(row => -Dot(row, point))], lower = new double[d.Length + n], upper =
-            new double[d.Length + n];
+        double[] c = [.. g.Select(row => -Dot(row, point))], lower = new double[d.Length + n];
+        double[] upper = new double[d.Length + n];
         foreach ((double[] row, int i) in d.Concat(Table(n, n, (i, j) => i == j ? 1 : 0)).Select((row, i) => (row, i)))
         {
             double Room() => random.Next(2) == 0 ? double.PositiveInfinity : random.Next(1, 17) / 8.0;
@@ -146,12 +164,17 @@ internal sealed record Known(int Nx, double[][] G, double[] C, double[][] D, dou
     }
 
     private Known WithRow(double[] row, double lower, double upper) =>
-        this with { D = [.. D, row], Lower = [.. Lower[..M], lower, .. Lower[M..]], Upper = [.. Upper[..M], upper, .. Upper[M..]] };
+        this with
+        {
+            D = [.. D, row],
+            Lower = [.. Lower[..M], lower, .. Lower[M..]],
+            Upper = [.. Upper[..M], upper, .. Upper[M..]],
+        };
 
     private Known Scale(Func<int, double> ofVariable, Func<int, double> ofRow, double ofObjective)
     {
-        double[] unit = [.. Enumerable.Range(0, N).Select(ofVariable)], sides =
-            [.. Enumerable.Range(0, M).Select(ofRow), .. unit];
+        double[] unit = [.. Enumerable.Range(0, N).Select(ofVariable)];
+        double[] sides = [.. Enumerable.Range(0, M).Select(ofRow), .. unit];
         return this with
         {
             G = Table(N, N, (i, j) => ofObjective * G[i][j] / (unit[i] * unit[j])),
@@ -198,7 +221,9 @@ internal sealed record Known(int Nx, double[][] G, double[] C, double[][] D, dou
         double[][] g = Insert([.. G.Select(row => Insert(row, at, 0))], at, Insert(new double[N], at, curvature));
         double[][] d = [.. D.Select((row, i) => Insert(row, at, inRow(i)))];
         double[]? point = Point is null ? null : Insert(Point, at, 0);
-        return new(nx, g, Insert(C, at, cost), d, Insert(Lower, M + at, lower), Insert(Upper, M + at, double.PositiveInfinity), point)
+        return new(
+            nx, g, Insert(C, at, cost), d, Insert(Lower, M + at, lower), Insert(Upper, M + at, double.PositiveInfinity),
+            point)
         {
             Unit = Insert(Unit, at, 1),
             Origin = Insert(Origin, at, origin),

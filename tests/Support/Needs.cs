@@ -34,7 +34,8 @@ internal static class Needs
     }
 
     public static IEnumerable<string> OnPath(string program) =>
-        (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator).Select(folder => Path.Combine(folder, program)).Where(File.Exists);
+        (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator)
+            .Select(folder => Path.Combine(folder, program)).Where(File.Exists);
 
     public static void Require([DoesNotReturnIf(false)] bool present, string reason)
     {

@@ -12,7 +12,12 @@ internal sealed class Plain
         D = Table(M + N, N, (i, j) => i >= M ? (i - M == j ? 1 : 0) : j < Nx ? At(p.A, i, j) : At(p.B, i, j - Nx));
         C = [.. Or(p.Cx, Nx, 0), .. Or(p.Cy, Ny, 0)];
         Lower = [.. Sides(p.Lower, M, -1), .. Sides(p.XLower, Nx, -1), .. Sides(p.YLower, Ny, -1)];
-        Upper = [.. Sides(p.H?.Select(h => -h).ToArray() ?? p.Upper, M, 1), .. Sides(p.XUpper, Nx, 1), .. Sides(p.YUpper, Ny, 1)];
+        Upper =
+        [
+            .. Sides(p.H?.Select(h => -h).ToArray() ?? p.Upper, M, 1),
+            .. Sides(p.XUpper, Nx, 1),
+            .. Sides(p.YUpper, Ny, 1),
+        ];
         OnY = [.. D.Select(row => row.Skip(Nx).Any(entry => entry != 0))];
         Constant = p.Constant;
     }

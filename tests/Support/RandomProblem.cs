@@ -31,7 +31,13 @@ internal sealed record RandomProblem(int Nx, int Ny, int Rows)
         var random = new Random(seed);
         double[] scales = [.. p.Upper!.Select(_ => Math.Pow(10, random.Next(-6, 11)))];
         MatrixView Scale(MatrixView matrix) => Table(matrix.Rows, matrix.Columns, (i, j) => scales[i] * matrix[i, j]);
-        return p with { A = Scale(p.A), B = Scale(p.B), Lower = [.. p.Lower!.Select((side, i) => side * scales[i])], Upper = [.. p.Upper!.Select((side, i) => side * scales[i])] };
+        return p with
+        {
+            A = Scale(p.A),
+            B = Scale(p.B),
+            Lower = [.. p.Lower!.Select((side, i) => side * scales[i])],
+            Upper = [.. p.Upper!.Select((side, i) => side * scales[i])],
+        };
     }
 
     public Problem Draw(int seed)
@@ -41,8 +47,8 @@ internal sealed record RandomProblem(int Nx, int Ny, int Rows)
         int n = Nx + Ny;
 
         // G = F·J·Fᵀ, with F = [[C, −Vᵀ], [0, L]]; a row is F times its whitened form.
-        double[][] l = Root(Ny, Number), c = Root(Nx, Number), vTransposed =
-            Table(Nx, Ny, (_, j) => Number() * (Condition > 1 ? l[j][j] / Ny : 1));
+        double[][] l = Root(Ny, Number), c = Root(Nx, Number);
+        double[][] vTransposed = Table(Nx, Ny, (_, j) => Number() * (Condition > 1 ? l[j][j] / Ny : 1));
         double[][] f =
             Table(n, n, (i, j) => i < Nx ? (j < Nx ? c[i][j] : -vTransposed[i][j - Nx]) : j < Nx ? 0 : l[i - Nx][j - Nx]);
         double[][] g = Table(n, n, (i, j) => Sum(n, k => (k < Nx ? 1 : -1) * (f[i][k] * f[j][k])));
@@ -53,7 +59,9 @@ internal sealed record RandomProblem(int Nx, int Ny, int Rows)
         double[] inside = [.. Enumerable.Range(0, n).Select(_ => Number())];
         (double Lower, double Upper)[] sides = [.. rows.Select(row => DrawSides(random, Number, Dot(row, inside)))];
         (double Lower, double Upper)[] bounds = [.. inside.Select((value, j) =>
-            random.Next(3) == 0 && (j < Nx ? MinimiserConstraints || Ny == 0 : !Convex || Nx == 0) ? DrawSides(random, Number, value) : (double.NegativeInfinity, double.PositiveInfinity))];
+            random.Next(3) == 0 && (j < Nx ? MinimiserConstraints || Ny == 0 : !Convex || Nx == 0)
+                ? DrawSides(random, Number, value)
+                : (double.NegativeInfinity, double.PositiveInfinity))];
         return new Problem
         {
             G11 = Table(Nx, Nx, (i, j) => g[i][j]),
@@ -83,7 +91,13 @@ internal sealed record RandomProblem(int Nx, int Ny, int Rows)
         {
             double[] a = earlier[random.Next(earlier.Count)], b = earlier[random.Next(earlier.Count)];
             bool samePlayer = a[Nx..].Any(entry => entry != 0) == b[Nx..].Any(entry => entry != 0);
-            (double first, double second) = kind switch { 0 => (0, 0), 1 => (random.Next(2) * 2 - 1, 0), 2 => (1, Integers ? 0 : 1e-6), _ => (2.0, -1.0) };
+            (double first, double second) = kind switch
+            {
+                0 => (0, 0),
+                1 => (random.Next(2) * 2 - 1, 0),
+                2 => (1, Integers ? 0 : 1e-6),
+                _ => (2.0, -1.0),
+            };
             return [.. a.Zip(b, (x, y) => first * x + (samePlayer ? second * y : 0))];
         }
 

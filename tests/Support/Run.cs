@@ -16,7 +16,9 @@ internal sealed record Run(int Code, string Out, string Error)
 
     /// <summary>From the tool's own output: the copy beside the tests lacks what ASP.NET Core supplies to them.</summary>
     public static string ToolAssembly { get; } =
-        Path.Combine(Needs.Root, "src", "Cli", Path.GetRelativePath(Path.Combine(Needs.Root, "tests"), AppContext.BaseDirectory), "MinimaxQP.Cli.dll");
+        Path.Combine(
+            Needs.Root, "src", "Cli", Path.GetRelativePath(Path.Combine(Needs.Root, "tests"), AppContext.BaseDirectory),
+            "MinimaxQP.Cli.dll");
 
     /// <summary>Runs the tool in this process.</summary>
     public static async Task<Run> ToolAsync(params string[] args)

@@ -19,8 +19,8 @@ internal sealed record SingularProblem(int MostVariables, int MostRows)
     public Problem Draw(int seed)
     {
         var random = new Random(seed);
-        int nx = random.Next(FewestVariables, MostVariables + 1), ny =
-            random.Next(Math.Max(FewestVariables, nx == 0 ? 1 : 0), MostVariables + 1);
+        int nx = random.Next(FewestVariables, MostVariables + 1);
+        int ny = random.Next(Math.Max(FewestVariables, nx == 0 ? 1 : 0), MostVariables + 1);
         bool integers = seed % 2 == 0;
         var rows = new RandomProblem(nx, ny, random.Next(MostRows + 1))
         {

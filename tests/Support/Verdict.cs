@@ -83,7 +83,9 @@ internal static class Verdict
             Enumerable.Range(0, u.Length).Where(i => p.Lower[i] == p.Upper[i] || (!p.OnY[i] && IsPinned(p, i, z, u)));
         return !Enumerable.Range(0, u.Length).All(i => p.Violation(i, z) <= Tolerance) ? "a constraint is broken"
             : !Enumerable.Range(0, p.N).All(j => Math.Abs(Gradient(j)) <= Tolerance * size) ? "the point is not stationary"
-            : !held.All(i => Math.Abs(Dot(p.D[i], z) - p.SideOf(i, u[i])) <= Tolerance * (1 + Terms(p.D[i], z))) ? "a multiplier is on a side that is not held"
+            : !held.All(
+                i => Math.Abs(
+                    Dot(p.D[i], z) - p.SideOf(i, u[i])) <= Tolerance * (1 + Terms(p.D[i], z))) ? "a multiplier is on a side that is not held"
             : !(Math.Abs(result.Objective!.Value - p.Objective(z)) <= Tolerance * objectiveSize) ? "the objective is wrong"
             : p.Nx > 0 && p.Ny > 0 && !CurvesUpward(p, held.Union(pinned)) ? "the value curves downward"
             : null;
@@ -104,7 +106,9 @@ internal static class Verdict
         return others.Length <= 16 && Enumerable.Range(1, (1 << others.Length) - 1).Where(subset => int.PopCount(subset) <= p.Nx).Any(subset =>
         {
             double[][] used = [.. others.Where((_, k) => (subset >> k & 1) == 1).Select(Unit)];
-            return Solve(Table(used.Length, used.Length, (i, j) => Dot(used[i], used[j])), [.. used.Select(row => -Dot(row, Unit(normal)))]) is { } weights
+            return Solve(
+                Table(used.Length, used.Length, (i, j) => Dot(used[i], used[j])),
+                [.. used.Select(row => -Dot(row, Unit(normal)))]) is { } weights
                 && weights.All(weight => weight >= 0)
                 && Enumerable.Range(0, p.Nx)
                     .All(j => Math.Abs(Unit(normal)[j] + Sum(used.Length, k => weights[k] * used[k][j])) < 1e-9);
@@ -126,8 +130,8 @@ internal static class Verdict
     {
         double[] x = [.. result.X, .. new double[p.Ny]], dx = [.. result.Descent!.X, .. new double[p.Ny]];
         double[] u = Stack(result.Multipliers), du = Stack(result.Descent.Multipliers);
-        int[] limits = [.. Enumerable.Range(0, u.Length).Where(i => !p.OnY[i])], rows =
-            [.. Enumerable.Range(0, u.Length).Where(i => p.OnY[i] && du[i] != 0)];
+        int[] limits = [.. Enumerable.Range(0, u.Length).Where(i => !p.OnY[i])];
+        int[] rows = [.. Enumerable.Range(0, u.Length).Where(i => p.OnY[i] && du[i] != 0)];
         double length = dx.Max(Math.Abs);
         if (limits.Any(i => p.Violation(i, x) > Tolerance || (Dot(p.D[i], dx) is var rate && Math.Abs(rate) > Tolerance * length * p.D[i].Sum(Math.Abs) && double.IsFinite(rate > 0 ? p.Upper[i] : p.Lower[i]))))
             return "the descent leaves the minimiser's polyhedron";
@@ -135,11 +139,20 @@ internal static class Verdict
             return "the descent uses a side that is not there";
 
         double[] Pull(double[] point, double[] weights, double c) =>
-            [.. Enumerable.Range(0, p.N).Select(j => Dot(p.G[j], point) + c * p.C[j] + Sum(u.Length, i => p.OnY[i] ? weights[i] * p.D[i][j] : 0))];
+            [
+                .. Enumerable.Range(0, p.N).Select(
+                    j => Dot(p.G[j], point) + c * p.C[j] + Sum(u.Length, i => p.OnY[i] ? weights[i] * p.D[i][j] : 0)),
+            ];
         double[] pull = Pull(x, u, 1), change = Pull(dx, du, 0);
         double[] dy = Solve([.. p.G[p.Nx..].Select(row => row[p.Nx..].Select(entry => -entry).ToArray())], change[p.Nx..])!;
-        double[] bend = [Sum(p.Nx, j => dx[j] * Dot(p.G[j], dx)), 2 * rows.Sum(i => du[i] * Dot(p.D[i], dx)), Dot(change[p.Nx..], dy)];
-        double[] slope = [Dot(dx, pull), rows.Sum(i => du[i] * (Dot(p.D[i], x) - p.SideOf(i, du[i]))), Dot(pull[p.Nx..], dy)];
+        double[] bend =
+        [
+            Sum(p.Nx, j => dx[j] * Dot(p.G[j], dx)),
+            2 * rows.Sum(i => du[i] * Dot(p.D[i], dx)),
+            Dot(change[p.Nx..], dy),
+        ];
+        double[] slope =
+            [Dot(dx, pull), rows.Sum(i => du[i] * (Dot(p.D[i], x) - p.SideOf(i, du[i]))), Dot(pull[p.Nx..], dy)];
 
         // The second part is the rounding error of the terms themselves, each of which may be exactly 0.
         double flat = Tolerance * bend.Sum(Math.Abs) + 1e-13 * length * length * p.G.Max(row => row.Max(Math.Abs));

@@ -8,8 +8,8 @@ namespace MinimaxQP.Batching;
 /// </summary>
 internal sealed class BatchRun<T> : IAsyncDisposable
 {
-    private static readonly TimeSpan CapacityPoll = TimeSpan.FromMilliseconds(250), StreamGrace =
-        TimeSpan.FromMilliseconds(250);
+    private static readonly TimeSpan CapacityPoll = TimeSpan.FromMilliseconds(250);
+    private static readonly TimeSpan StreamGrace = TimeSpan.FromMilliseconds(250);
 
     private readonly Channel<BatchItem<T>> finished =
         Channel.CreateBounded<BatchItem<T>>(new BoundedChannelOptions(4) { SingleReader = true });
@@ -25,7 +25,9 @@ internal sealed class BatchRun<T> : IAsyncDisposable
     private int underWay;
     private bool closed;
 
-    public BatchRun(IAsyncEnumerable<T> inputs, Func<T, CancellationToken, Task<SolveResult>> solve, Func<int> capacity, Func<Exception, bool> isFatal, CancellationToken token)
+    public BatchRun(
+        IAsyncEnumerable<T> inputs, Func<T, CancellationToken, Task<SolveResult>> solve, Func<int> capacity,
+        Func<Exception, bool> isFatal, CancellationToken token)
     {
         (this.solve, this.isFatal) = (solve, isFatal);
         source = CancellationTokenSource.CreateLinkedTokenSource(token);

@@ -1,6 +1,8 @@
 namespace MinimaxQP.Batching;
 
-/// <summary>A number of cores or bytes, lent in order of asking, so that small requests cannot starve a large one.</summary>
+/// <summary>
+/// A number of cores or bytes, lent in order of asking, so that small requests cannot starve a large one.
+/// </summary>
 internal sealed class Budget(long total)
 {
     private readonly Lock gate = new();

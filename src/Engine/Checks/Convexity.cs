@@ -20,7 +20,8 @@ internal static class Convexity
         {
             using var arena = new Arena(parent);
             return order == 0 || (!block.IsEmpty && Enumerable.Range(0, order).All(j => block[j, j] != 0)
-                && new ShiftedFactor(dense, arena, order).Factor(sign, block, -order * Numerics.Tolerances.CholeskyRounding) is null);
+                && new ShiftedFactor(dense, arena, order)
+                .Factor(sign, block, -order * Numerics.Tolerances.CholeskyRounding) is null);
         }
     }
 

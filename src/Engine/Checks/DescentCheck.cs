@@ -132,8 +132,10 @@ internal sealed class DescentCheck(ProblemData data, Dense dense, Arena arena)
             exposure += ray.Z[j] == 0 ? 0 : Math.Abs(start.Gradient[j]) * units.OfVariables[j];
         for (int constraint = 0; constraint < data.ConstraintCount; constraint++)
         {
-            if (ray.U[constraint] != 0)
-                exposure += Math.Abs(limits.Activity[constraint] - data.SideOf(constraint, ray.U[constraint])) / units.Norms[constraint];
+            if (ray.U[constraint] == 0)
+                continue;
+            double room = limits.Activity[constraint] - data.SideOf(constraint, ray.U[constraint]);
+            exposure += Math.Abs(room) / units.Norms[constraint];
         }
 
         return Tolerances.DirectionNoise * RaySize * exposure;

@@ -59,7 +59,8 @@ internal sealed class Judge(Bench bench, double tolerance)
         check.Measure(Stack(result.X, result.Y), u);
         (Residuals residuals, (int primal, int dual, int complementarity)) = (check.Residuals, check.Places);
         AddResidual("primal", residuals.Primal, "every constraint holds", $"{data.Name(primal)} is broken");
-        AddResidual("dual", residuals.Dual, "the point is stationary", $"the gradient in {data.VariableName(dual)} is not 0");
+        AddResidual(
+            "dual", residuals.Dual, "the point is stationary", $"the gradient in {data.VariableName(dual)} is not 0");
         AddResidual(
             "complementarity",
             residuals.Complementarity,
@@ -102,9 +103,16 @@ internal sealed class Judge(Bench bench, double tolerance)
     private void HearConflict(ConstraintValues? conflict)
     {
         if (conflict is null)
+        {
             Add("conflict", false, "the result has none");
+        }
         else
-            Add("conflict", new ConflictCheck(data, dense, arena).Judge(Stack(conflict)), "it adds up to 0 ≤ a negative number");
+        {
+            Add(
+                "conflict",
+                new ConflictCheck(data, dense, arena).Judge(Stack(conflict)),
+                "it adds up to 0 ≤ a negative number");
+        }
     }
 
     private void HearRay(SolveResult result)

@@ -171,8 +171,12 @@ internal sealed class KktCheck
     {
         double curvedTerms = Elementwise.MaxAbsProduct(GradientTerms, forcingUnits.OfVariables);
         double force = Elementwise.MaxAbsProduct(data.C, forcingUnits.OfVariables);
-        if (!(Tolerances.Visible * curvedTerms > force) || SizeSample.IsComputedZero(dense.MaxAbs(data.C), force, curvedTerms))
+        if (!(Tolerances.Visible * curvedTerms > force)
+            || SizeSample.IsComputedZero(dense.MaxAbs(data.C), force, curvedTerms))
+        {
             return null;
+        }
+
         for (int constraint = 0; constraint < u.Length; constraint++)
         {
             double norm = forcingUnits.Norms[constraint], side = data.SideOf(constraint, u[constraint]);

@@ -11,7 +11,9 @@ internal sealed class RayCheck(ProblemData data, Dense dense, Arena arena)
     /// <summary>Each constraint's left-hand side at the vector last given, and the size of its terms.</summary>
     public readonly Vec Activity = arena.Vector(data.ConstraintCount), Terms = arena.Vector(data.ConstraintCount);
 
-    /// <summary>The most that the last ray was allowed to drift across a constraint, relative to that one's terms.</summary>
+    /// <summary>
+    /// The most that the last ray was allowed to drift across a constraint, relative to that one's terms.
+    /// </summary>
     public double LeftOver { get; private set; }
 
     /// <summary>Returns null if the ray never breaks one of the player's constraints.</summary>

@@ -88,7 +88,8 @@ internal sealed class Shape(ProblemData data, Dense dense, Arena arena)
         for (int row = 0; row < data.M; row++)
         {
             int[] used = [.. Enumerable.Range(0, data.N).Where(j => data.Coefficient(row, j) != 0)];
-            bool Closes(int side) => IsNear(row, side) && used.All(j => IsNear(data.M + j, -side * data.Coefficient(row, j)));
+            bool Closes(int side) =>
+                IsNear(row, side) && used.All(j => IsNear(data.M + j, -side * data.Coefficient(row, j)));
             if (Closes(1) || Closes(-1))
                 Array.ForEach(used, j => confined[j] = true);
         }

@@ -19,7 +19,9 @@ internal sealed class ShiftedFactor(Dense dense, Arena arena, int order)
 
     public static double Rounding(int order) => Tolerances.CholeskyRounding * Math.Max(order, 16);
 
-    /// <summary>The share that rounded data need: the errors of a row's entries add up as the root of their number.</summary>
+    /// <summary>
+    /// The share that rounded data need: the errors of a row's entries add up as the root of their number.
+    /// </summary>
     public static double OfRoundedData(int order) => Tolerances.RoundedData * Math.Sqrt(order);
 
     /// <summary>Factors sign·matrix. Returns null, or the row at which it is shown not to be semidefinite.</summary>

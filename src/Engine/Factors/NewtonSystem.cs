@@ -99,8 +99,8 @@ internal sealed class NewtonSystem
         FoldDense();
         FoldSparse();
         int negative = order - positive;
-        Matrix cross = reduced.Block(0, positive, positive, negative), last =
-            reduced.Block(positive, positive, negative, negative);
+        Matrix cross = reduced.Block(0, positive, positive, negative);
+        Matrix last = reduced.Block(positive, positive, negative, negative);
         factor.Shift = shift;
         return factor.Factor(new(reduced.Block(0, 0, positive, positive), cross, last, default, default)) is null;
     }
@@ -155,7 +155,10 @@ internal sealed class NewtonSystem
             Matrix scaled = scaledLinks.ColumnRange(0, Math.Min(Chunk, denseLinks.Columns - start));
             dense.Copy(
                 1, denseLinks.ColumnRange(start, scaled.Columns), scaled, columnScales: roots.From(Graph.Kept + start));
-            dense.Syrk(Graph.EliminatesPositive ? -1 : 1, scaled, reduced.Block(firstOpposite, firstOpposite, opposite, opposite));
+            dense.Syrk(
+                Graph.EliminatesPositive ? -1 : 1,
+                scaled,
+                reduced.Block(firstOpposite, firstOpposite, opposite, opposite));
         }
     }
 

@@ -23,7 +23,8 @@ internal sealed class SaddleFactor<T>(int nx, int ny, Dense dense, Arena arena, 
     private Matrix<T> vTransposed;
 
     public SaddleFactor(Slice<T> reciprocals, int nx, Dense dense, Arena arena)
-        : this(nx, reciprocals.Length - nx, dense, arena) => (c, l) = (new(null, reciprocals.First(nx)), new(null, reciprocals.From(nx)));
+        : this(nx, reciprocals.Length - nx, dense, arena) =>
+        (c, l) = (new(null, reciprocals.First(nx)), new(null, reciprocals.From(nx)));
 
     public override bool IsSingle => typeof(T) == typeof(float);
 
@@ -138,7 +139,9 @@ internal sealed class SaddleFactor<T>(int nx, int ny, Dense dense, Arena arena, 
         size = 1;
         if (typeof(T) == typeof(double))
             return Elements.As<T>(vector);
-        size = Math.Max(Tolerances.SmallestNormal, scales.Length == 0 ? dense.MaxAbs(vector) : Elementwise.MaxAbsProduct(vector, scales));
+        size = Math.Max(
+            Tolerances.SmallestNormal,
+            scales.Length == 0 ? dense.MaxAbs(vector) : Elementwise.MaxAbsProduct(vector, scales));
         Elements.Narrow(1 / size, vector, scales, scratch);
         return scratch.First(vector.Length);
     }
@@ -183,9 +186,15 @@ internal sealed class SaddleFactor<T>(int nx, int ny, Dense dense, Arena arena, 
             Matrix<T> rows = factor.Rows(start, count = Panels.Run(start, order));
             meter?.Report(SolvePhase.Factoring, (double)(sign > 0 ? ny + start : start) / (nx + ny), power: 3);
             if (block.IsEmpty)
+            {
                 rows.Clear();
+            }
             else
-                dense.Copy(sign, block.Block(start, 0, count, start + count), rows, ScalesFrom(first + start), ScalesFrom(first));
+            {
+                dense.Copy(
+                    sign, block.Block(start, 0, count, start + count), rows, ScalesFrom(first + start),
+                    ScalesFrom(first));
+            }
 
             // The size of the terms, not of their sum: a diagonal entry of Γ may itself be left by cancellation.
             for (int i = start; i < start + count; i++)

@@ -81,7 +81,8 @@ internal abstract class WhitenedRows
     /// <param name="face">The minimiser's, if any.</param>
     /// <param name="withActive">Gets a row for each constraint of the block.</param>
     /// <param name="withEachOther">Gets its lower triangle.</param>
-    public abstract void FormQ(Slice<int> block, Slice<int> slots, Face? face, in Matrix withActive, in Matrix withEachOther);
+    public abstract void FormQ(
+        Slice<int> block, Slice<int> slots, Face? face, in Matrix withActive, in Matrix withEachOther);
 
     /// <summary>Swaps a constraint's row into the given slot.</summary>
     public void MoveTo(int constraint, int slot)
@@ -90,7 +91,8 @@ internal abstract class WhitenedRows
         if (from == slot)
             return;
         Swap(from, slot);
-        (slotOf[constraint], slotOf[displaced], constraintAt[slot], constraintAt[from]) = (slot, from, constraint, displaced);
+        (slotOf[constraint], slotOf[displaced], constraintAt[slot], constraintAt[from]) =
+            (slot, from, constraint, displaced);
     }
 
     /// <summary>

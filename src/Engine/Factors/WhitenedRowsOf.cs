@@ -161,7 +161,12 @@ internal sealed class WhitenedRows<T> : WhitenedRows
 
         copies.Run();
         for (int i = 0; i < fresh; i++)
-            Register(block[i], Elementwise.Squares(rows.Row(i).From(Negative)), Elementwise.Squares(rows.Row(i).First(Negative)));
+        {
+            Register(
+                block[i],
+                Elementwise.Squares(rows.Row(i).From(Negative)),
+                Elementwise.Squares(rows.Row(i).First(Negative)));
+        }
     }
 
     private void Project(Face face, in Matrix<T> xPart)

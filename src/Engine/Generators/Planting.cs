@@ -3,7 +3,9 @@ using MinimaxQP.Kernels;
 
 namespace MinimaxQP.Generators;
 
-/// <summary>Draws a point and its multipliers, and chooses the linear terms and sides that make them the solution.</summary>
+/// <summary>
+/// Draws a point and its multipliers, and chooses the linear terms and sides that make them the solution.
+/// </summary>
 internal static class Planting
 {
     public static PlantedProblem Plant(ProblemGenerator recipe, RandomBlocks blocks, CancellationToken token)
@@ -14,8 +16,8 @@ internal static class Planting
         blocks.Draw(active);
         active = [.. active, .. random.Choose(recipe.XActive, recipe.XRows + (recipe.XBox ? nx : 0))];
 
-        Vec z = blocks.Arena.Vector(nx + ny), u = blocks.Arena.Vector(rows), h = blocks.Arena.Vector(rows), c =
-            blocks.Arena.Vector(nx + ny);
+        Vec z = blocks.Arena.Vector(nx + ny), u = blocks.Arena.Vector(rows);
+        Vec h = blocks.Arena.Vector(rows), c = blocks.Arena.Vector(nx + ny);
         Vec x = z.First(nx), y = z.From(nx);
         random.Fill(z.Span, -5, 5);
         for (int i = 0; i < rows; i++)

@@ -34,6 +34,8 @@ public sealed record ProblemGenerator(ProblemType Type, int Nx, int Ny, int Rows
     /// </summary>
     public int XActive { get; init; }
 
+    private long MostXActive => Math.Min(Nx, (long)XRows + (XBox ? Nx : 0));
+
     /// <summary>Draws the problem.</summary>
     /// <exception cref="ArgumentException">The sizes contradict each other.</exception>
     /// <exception cref="InsufficientMemoryException">The problem would not fit in memory.</exception>
@@ -45,7 +47,7 @@ public sealed record ProblemGenerator(ProblemType Type, int Nx, int Ny, int Rows
             : Ny == 0 && Rows > 0 ? "Rows that involve y need ny to be at least 1."
             : Nx == 0 && XRows > 0 ? "Rows on x need nx to be at least 1."
             : Active > Math.Min(Rows, Ny) ? $"At most min(m, ny) = {Math.Min(Rows, Ny)} rows can be active, not {Active}."
-            : XActive > Math.Min(Nx, (long)XRows + (XBox ? Nx : 0)) ? $"At most {Math.Min(Nx, (long)XRows + (XBox ? Nx : 0))} of the minimiser's constraints can be active, not {XActive}."
+            : XActive > MostXActive ? $"At most {MostXActive} of the minimiser's constraints can be active, not {XActive}."
             : null;
         if (fault is not null)
             throw new ArgumentException(fault);

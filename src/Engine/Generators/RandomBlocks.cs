@@ -21,7 +21,8 @@ internal sealed class RandomBlocks : IDisposable
     {
         (this.recipe, nx, ny, m, random) = (recipe, recipe.Nx, recipe.Ny, recipe.Rows, new SeededRandom(recipe.Seed));
         double n = (double)nx + ny, rows = (double)m + recipe.XRows;
-        arena.Require(8 * ((double)nx * nx + 2.0 * nx * ny + (double)ny * ny + rows * (n + 8)) + Panels.TriangleBytes(nx) + Panels.TriangleBytes(ny));
+        double entries = (double)nx * nx + 2.0 * nx * ny + (double)ny * ny + rows * (n + 8);
+        arena.Require(8 * entries + Panels.TriangleBytes(nx) + Panels.TriangleBytes(ny));
         SystemMemory.RequireHeap(8 * ((double)nx * nx + (double)nx * ny + (double)ny * ny + rows * n));
         if (Math.Max(Math.Max(nx, ny), rows) * Math.Max(nx, ny) > Array.MaxLength)
             throw new ArgumentException($"A generated block may have at most {Array.MaxLength} entries.");

@@ -14,7 +14,9 @@ internal struct SeededRandom(long seed)
             value = Between(a, b);
     }
 
-    /// <summary>Marks <paramref name="count"/> of <paramref name="length"/> places, each set being equally likely.</summary>
+    /// <summary>
+    /// Marks <paramref name="count"/> of <paramref name="length"/> places, each set being equally likely.
+    /// </summary>
     public bool[] Choose(int count, int length)
     {
         var chosen = new bool[length];

@@ -4,7 +4,9 @@ using MinimaxQP.Kernels.Managed;
 namespace MinimaxQP.Input;
 
 /// <summary>The five matrices of a problem, and products with G and D = [A B]. An absent block is empty.</summary>
-/// <remarks>Each product adds to a sum, and adds the magnitudes of its terms, which scale the sum's rounding error.</remarks>
+/// <remarks>
+/// Each product adds to a sum, and adds the magnitudes of its terms, which scale the sum's rounding error.
+/// </remarks>
 internal readonly record struct Blocks(Matrix G11, Matrix G12, Matrix G22, Matrix A, Matrix B)
 {
     public readonly Matrix G11 = G11, G12 = G12, G22 = G22, A = A, B = B;

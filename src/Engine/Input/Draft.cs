@@ -26,7 +26,8 @@ internal sealed class Draft
             return block;
         }
 
-        (G11, G12, G22, A, B) = (Zeros(nx, nx), Zeros(hasCrossTerm ? nx : 0, ny), Zeros(ny, ny), Zeros(m, nx), Zeros(m, ny));
+        (G11, G12, G22, A, B) =
+            (Zeros(nx, nx), Zeros(hasCrossTerm ? nx : 0, ny), Zeros(ny, ny), Zeros(m, nx), Zeros(m, ny));
         (C, Lower, Upper) = (new double[nx + ny], new double[m + nx + ny], new double[m + nx + ny]);
         Array.Fill(Lower, double.NegativeInfinity);
         Array.Fill(Upper, double.PositiveInfinity);

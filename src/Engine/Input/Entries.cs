@@ -148,7 +148,8 @@ internal static class Entries
         string remedy = triangle is null
             ? $"If its symmetric part is meant, give ({key} + {key}ᵀ)/2."
             : $"Only its {triangle} triangle is filled: give the whole matrix, {key} + {key}ᵀ − diag({key}).";
-        return new(Invariant($"{key} is not symmetric: {key}[{j},{i}] is {matrix[j, i]}, but {key}[{i},{j}] is {matrix[i, j]}. {remedy}"));
+        string pair = Invariant($"{key}[{j},{i}] is {matrix[j, i]}, but {key}[{i},{j}] is {matrix[i, j]}");
+        return new($"{key} is not symmetric: {pair}. {remedy}");
     }
 
     private static ArgumentException Crossed(string lowerEntry, double lower, string upperEntry, double upper) =>
@@ -158,5 +159,6 @@ internal static class Entries
         new(Invariant($"{entry} is {value}, but it must be a finite number of magnitude at most 1e100."));
 
     private static ArgumentException Unmeetable(string key, int index, double value, int direction) =>
-        new(Invariant($"{key}[{index}] is {value}, but it must be a number, or {direction * double.PositiveInfinity} for no limit."));
+        new(Invariant($"{key}[{index}] is {value}, but it must be a number, ")
+            + Invariant($"or {direction * double.PositiveInfinity} for no limit."));
 }

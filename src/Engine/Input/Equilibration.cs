@@ -73,7 +73,11 @@ internal sealed class Equilibration
         rowScales.Clear();
         blocks.AddRows(dense, nx, units, unused, rowScales);
         for (int i = 0; i < rows; i++)
-            rowScales[i] = rowScales[i] > 0 ? Math.Min(links.Counts[n + i] / rowScales[i], Units.Largest * Units.Largest) : 0;
+        {
+            rowScales[i] =
+                rowScales[i] > 0 ? Math.Min(links.Counts[n + i] / rowScales[i], Units.Largest * Units.Largest) : 0;
+        }
+
         sums.Clear();
         blocks.AddHessian(dense, nx, units, unused, sums, curved);
         blocks.AddWeightedRows(dense, nx, rowScales, unused, sums);

@@ -91,7 +91,8 @@ internal sealed class ProblemData : IDisposable
     /// <summary>Lists those that do, of one player or of both, and returns their number.</summary>
     public int ListLimits(bool? ofMaximiser, Span<int> list)
     {
-        ReadOnlySpan<double> lower = Lower.Span, upper = Upper.Span[..lower.Length], norms = Units.Norms.Span[..lower.Length];
+        ReadOnlySpan<double> lower = Lower.Span, upper = Upper.Span[..lower.Length];
+        ReadOnlySpan<double> norms = Units.Norms.Span[..lower.Length];
         ReadOnlySpan<bool> owners = onY.Span[..lower.Length];
         (bool isAny, bool wanted, int count) = (ofMaximiser is null, ofMaximiser == true, 0);
         for (int i = 0; i < lower.Length; i++)

@@ -16,7 +16,9 @@ internal struct SizeSample(Arena arena, int capacity)
     public static bool IsComputedZero(double raw, double inUnits, double largest) =>
         Math.Abs(raw) <= Tolerances.ComputedZero && Math.Abs(inUnits) <= Tolerances.ComputedZero * largest;
 
-    /// <summary>How large a constraint says its activity is: what it demands of 0, or more loosely its nearer side.</summary>
+    /// <summary>
+    /// How large a constraint says its activity is: what it demands of 0, or more loosely its nearer side.
+    /// </summary>
     /// <remarks>A number that was written for no bound says nothing.</remarks>
     public static double OfSides(double lower, double upper, bool loose)
     {

@@ -68,5 +68,7 @@ internal static unsafe class Elements
     public static Matrix<TTo> As<TFrom, TTo>(in Matrix<TFrom> values)
         where TFrom : unmanaged
         where TTo : unmanaged =>
-        typeof(TFrom) == typeof(TTo) ? new((TTo*)values.Data, values.Rows, values.Columns, values.Stride) : throw new InvalidCastException();
+        typeof(TFrom) == typeof(TTo)
+            ? new((TTo*)values.Data, values.Rows, values.Columns, values.Stride)
+            : throw new InvalidCastException();
 }

@@ -5,7 +5,9 @@ using MinimaxQP.Memory;
 
 namespace MinimaxQP.Kernels;
 
-/// <summary>A length cut into equal pieces. The cut depends only on sizes and the thread count, so results repeat.</summary>
+/// <summary>
+/// A length cut into equal pieces. The cut depends only on sizes and the thread count, so results repeat.
+/// </summary>
 internal readonly struct Cut
 {
     private readonly int length, step;
@@ -24,14 +26,17 @@ internal readonly struct Cut
     public (int Start, int Length) this[int piece] => (piece * step, Math.Min(step, length - piece * step));
 }
 
-internal readonly struct GemmJob<T>(T alpha, Matrix<T> a, Matrix<T> b, bool transposeB, Matrix<T> c, Cut rows, Cut columns) : IJob
+internal readonly struct GemmJob<T>(
+    T alpha, Matrix<T> a, Matrix<T> b, bool transposeB, Matrix<T> c, Cut rows, Cut columns) : IJob
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     public void Run(SerialKernels kernels, int part)
     {
         (int i, int height) = rows[part / columns.Count];
         (int j, int width) = columns[part % columns.Count];
-        kernels.Of<T>().Gemm(alpha, a.RowRange(i, height), transposeB ? b.RowRange(j, width) : b.ColumnRange(j, width), transposeB, c.Block(i, j, height, width));
+        kernels.Of<T>().Gemm(
+            alpha, a.RowRange(i, height), transposeB ? b.RowRange(j, width) : b.ColumnRange(j, width), transposeB,
+            c.Block(i, j, height, width));
     }
 }
 
@@ -70,11 +75,14 @@ internal readonly struct GemvJob<T>(T alpha, Matrix<T> a, bool transpose, Slice<
     public void Run(SerialKernels kernels, int part)
     {
         (int start, int count) = outputs[part];
-        kernels.Of<T>().Gemv(alpha, transpose ? a.ColumnRange(start, count) : a.RowRange(start, count), transpose, x, y.Part(start, count));
+        kernels.Of<T>().Gemv(
+            alpha, transpose ? a.ColumnRange(start, count) : a.RowRange(start, count), transpose, x,
+            y.Part(start, count));
     }
 }
 
-internal readonly struct MeasuredProductJob(Matrix a, bool transpose, Vec x, Vec filter, Vec sum, Vec magnitude, Cut outputs) : IJob
+internal readonly struct MeasuredProductJob(
+    Matrix a, bool transpose, Vec x, Vec filter, Vec sum, Vec magnitude, Cut outputs) : IJob
 {
     public void Run(SerialKernels kernels, int part)
     {
@@ -105,7 +113,8 @@ internal readonly struct MirrorJob(Matrix a, Vec largest, Vec difference, Cut ro
     }
 }
 
-internal readonly struct ConvertJob<T>(double sign, Matrix source, Vec rowScales, Vec columnScales, Matrix<T> target, Cut rows) : IJob
+internal readonly struct ConvertJob<T>(
+    double sign, Matrix source, Vec rowScales, Vec columnScales, Matrix<T> target, Cut rows) : IJob
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     public void Run(SerialKernels kernels, int part)

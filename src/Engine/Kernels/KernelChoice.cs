@@ -17,7 +17,9 @@ internal static class KernelChoice
         if (backend == Backend.Managed)
             return ManagedKernels.Widest;
         BlasSearch search = Search(backend);
-        return new NativeKernels(search.Library ?? throw new NotSupportedException($"The {backend} back end is not available: {search.Reason}."));
+        return new NativeKernels(
+            search.Library
+                ?? throw new NotSupportedException($"The {backend} back end is not available: {search.Reason}."));
     }
 
     /// <summary>By the kind of processor, not by a race, so that a machine gives the same bits in every run.</summary>

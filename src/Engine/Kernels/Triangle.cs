@@ -66,8 +66,8 @@ internal sealed class Triangle<T>(Dense dense, Arena arena, int capacity)
     /// </summary>
     public int FactorPanel(int start, int count)
     {
-        Matrix<T> rows = panels.Rows(start, count), border = rows.ColumnRange(0, start), corner =
-            rows.ColumnRange(start, count);
+        Matrix<T> rows = panels.Rows(start, count), border = rows.ColumnRange(0, start);
+        Matrix<T> corner = rows.ColumnRange(start, count);
         if (start > 0)
         {
             SolveRows(border);

@@ -120,9 +120,15 @@ internal sealed class TriangleUpdates(Triangle<double> factor, Dense dense, Aren
     {
         Matrix rows = factor.Rows(start, count);
         int known = start - firstColumn;
-        dense.Sweep(rows.ColumnRange(firstColumn, known), carries.Block(0, start, sweeps, count), cosines.ColumnRange(firstColumn, known), sines.ColumnRange(firstColumn, known), sign);
+        dense.Sweep(
+            rows.ColumnRange(firstColumn, known), carries.Block(0, start, sweeps, count),
+            cosines.ColumnRange(firstColumn, known), sines.ColumnRange(firstColumn, known), sign);
         for (int sweep = 0; sweep < sweeps; sweep++)
-            SweepCorner(rows.ColumnRange(start, count), carries.Row(sweep).From(start), cosines.Row(sweep).From(start), sines.Row(sweep).From(start), sign);
+        {
+            SweepCorner(
+                rows.ColumnRange(start, count), carries.Row(sweep).From(start), cosines.Row(sweep).From(start),
+                sines.Row(sweep).From(start), sign);
+        }
     }
 
     private unsafe void SweepCorner(in Matrix corner, Vec carry, Vec cosine, Vec sine, double sign)

@@ -64,9 +64,14 @@ internal static class TwoWay
             own.RowRange(2 * part, 2).Clear();
             Way columns = operands.Columns with { Sums = own.Row(2 * part), Terms = own.Row(2 * part + 1) };
             if (operands.IsSymmetric)
+            {
                 VectorKernels.Widest.Symmetric(operands.A, Start(part), Start(part + 1), columns);
+            }
             else
-                VectorKernels.Widest.TwoWay(operands.A, operands.Listed, Start(part), Start(part + 1), operands.Rows, columns);
+            {
+                VectorKernels.Widest.TwoWay(
+                    operands.A, operands.Listed, Start(part), Start(part + 1), operands.Rows, columns);
+            }
         }
 
         // Parts have equal areas, also in a triangle.

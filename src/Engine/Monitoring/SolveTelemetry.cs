@@ -20,7 +20,8 @@ internal readonly struct SolveTelemetry : IDisposable
     private static readonly Histogram<double> Duration =
         Meter.CreateHistogram<double>("minimaxqp.solve.duration", "s", "Time of each solve that returned a result.");
     private static readonly Histogram<long> Steps =
-        Meter.CreateHistogram<long>("minimaxqp.solve.steps", "{step}", "Adds and drops of each solve that returned a result.");
+        Meter.CreateHistogram<long>(
+            "minimaxqp.solve.steps", "{step}", "Adds and drops of each solve that returned a result.");
     private static readonly UpDownCounter<long> Running =
         Meter.CreateUpDownCounter<long>("minimaxqp.solve.running", "{solve}", "Solves under way.");
 

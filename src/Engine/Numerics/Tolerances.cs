@@ -8,13 +8,17 @@ internal static class Tolerances
 
     // The caller's data.
 
-    /// <summary>Of an entry or its diagonal: a Hessian that was computed in single precision differs by this much.</summary>
+    /// <summary>
+    /// Of an entry or its diagonal: a Hessian that was computed in single precision differs by this much.
+    /// </summary>
     public const double Asymmetry = 2e-6;
 
     /// <summary>Of an entry or its diagonal: a difference that double precision's rounding explains.</summary>
     public const double BlockRounding = 1e-14;
 
-    /// <summary>Absolute, and of the largest of its kind: a side or a cost this small may be a 0 that was computed.</summary>
+    /// <summary>
+    /// Absolute, and of the largest of its kind: a side or a cost this small may be a 0 that was computed.
+    /// </summary>
     public const double ComputedZero = 1e-12;
 
     /// <summary>
@@ -100,7 +104,9 @@ internal static class Tolerances
     /// <summary>The last one: a matrix that needs more is truly indefinite.</summary>
     public const double LargestNewtonShift = 1e-6;
 
-    /// <summary>Of an ordinary weight: the ridge that lets interior steps factor free variables and dependent rows.</summary>
+    /// <summary>
+    /// Of an ordinary weight: the ridge that lets interior steps factor free variables and dependent rows.
+    /// </summary>
     public const double InteriorRegularisation = 1e-10;
 
     /// <summary>The same on a face: small enough to converge in a few rounds, and too large to magnify noise.</summary>
@@ -122,7 +128,9 @@ internal static class Tolerances
     /// <summary>How much larger than in double precision the errors of a move are.</summary>
     public const double SingleCoarseness = 3e6;
 
-    /// <summary>Absolute: the squares and products of rows larger or smaller than this could leave a float's range.</summary>
+    /// <summary>
+    /// Absolute: the squares and products of rows larger or smaller than this could leave a float's range.
+    /// </summary>
     public const double LargestSingle = 1e12;
 
     /// <summary>Absolute: the products of entries this small are subnormal floats.</summary>

@@ -10,7 +10,14 @@ namespace MinimaxQP.Steps;
 /// It proves nothing: where it cannot go on it is stuck, and stepwise takes over its S-pair.
 /// </summary>
 internal sealed class Block(
-    Player player, ProblemData data, Iterate iterate, Border border, Settling settling, StepCount steps, ProgressMeter? meter, Arena arena)
+    Player player,
+    ProblemData data,
+    Iterate iterate,
+    Border border,
+    Settling settling,
+    StepCount steps,
+    ProgressMeter? meter,
+    Arena arena)
 {
     private const double UsualShare = 0.12;
 
@@ -106,7 +113,8 @@ internal sealed class Block(
     // The wrong rows in a block grow as its square, so past a thousand rows the best size grows only as a root.
     private int BlockSize(int eligible, int equalities)
     {
-        double pool = Math.Max(eligible, 0.6 * player.Active.Count), wanted = share * Math.Min(pool, Math.Sqrt(1000 * pool));
+        double pool = Math.Max(eligible, 0.6 * player.Active.Count);
+        double wanted = share * Math.Min(pool, Math.Sqrt(1000 * pool));
         int multiple = wanted > 60 ? 2 * SmallestBlock : SmallestBlock;
         int size = equalities >= SmallestBlock ? equalities : multiple * Math.Max(1, (int)Math.Round(wanted / multiple));
         size = Math.Min(Math.Min(size, eligible), Room);

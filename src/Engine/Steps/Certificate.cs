@@ -37,7 +37,9 @@ internal sealed class Certificate(ProblemData data, Dense dense, Arena arena)
 
     private DescentCheck Descent => field ??= new DescentCheck(data, dense, arena);
 
-    /// <summary>A row of zeros belongs to neither player. Its side is often a computed 0, so rounding is forgiven.</summary>
+    /// <summary>
+    /// A row of zeros belongs to neither player. Its side is often a computed 0, so rounding is forgiven.
+    /// </summary>
     public bool TryEmptyRow(double tolerance)
     {
         double forgiven = Tolerances.ComputedZero * Math.Min(1, tolerance / SolverOptions.DefaultTolerance);
@@ -148,7 +150,11 @@ internal sealed class Certificate(ProblemData data, Dense dense, Arena arena)
         Vec given = Part(6, data.ConstraintCount);
         Weights.CopyTo(given);
         for (int constraint = 0; constraint < given.Length; constraint++)
-            Weights[constraint] = Math.Abs(given[constraint]) * data.Units.Norms[constraint] > noise ? given[constraint] : 0;
+        {
+            Weights[constraint] =
+                Math.Abs(given[constraint]) * data.Units.Norms[constraint] > noise ? given[constraint] : 0;
+        }
+
         if (TryNoReply())
             return true;
         given.CopyTo(Weights);

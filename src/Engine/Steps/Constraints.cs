@@ -25,8 +25,8 @@ internal sealed class Constraints(Role role, ProblemData data, Iterate iterate, 
     // How many times its rounding error a constraint may be held off its side.
     private const double MostShift = 100;
 
-    private readonly Slice<int> members = arena.Take<int>(data.ConstraintCount), violated =
-        arena.Take<int>(data.ConstraintCount);
+    private readonly Slice<int> members = arena.Take<int>(data.ConstraintCount);
+    private readonly Slice<int> violated = arena.Take<int>(data.ConstraintCount);
     private readonly Vec excused = arena.Vector(data.ConstraintCount), ceiling = arena.Vector(data.ConstraintCount);
     private readonly Vec shifts = arena.Vector(data.ConstraintCount);
     private int count;

@@ -25,7 +25,8 @@ internal sealed class DeadEnds(Player player, Iterate iterate, Rays rays, Settli
             return dependent || flat;
 
         // Along a flat direction the least error would lead far away, for no gain.
-        bool isRounding = dependent ? violation <= InheritedError(p) : flat && violation <= InheritedError(p) + FlatError(p);
+        bool isRounding =
+            dependent ? violation <= InheritedError(p) : flat && violation <= InheritedError(p) + FlatError(p);
         return isRounding && constraints.TryExcuse(p, violation);
     }
 
@@ -80,7 +81,8 @@ internal sealed class DeadEnds(Player player, Iterate iterate, Rays rays, Settli
         for (int i = 0; i < active.Count; i++)
         {
             int row = active.Members[i];
-            error += Math.Abs(direction.Rates[i]) * (iterate.Rounding(row) + Math.Abs(constraints.Gap(row, active.Sides[i])));
+            double ofRow = iterate.Rounding(row) + Math.Abs(constraints.Gap(row, active.Sides[i]));
+            error += Math.Abs(direction.Rates[i]) * ofRow;
         }
 
         return error;

@@ -42,7 +42,8 @@ internal readonly struct EnteringRule(SolverOptions options, ProgressMeter? mete
     private static int? AskCaller(Player player, Func<IReadOnlyList<int>, int> choose)
     {
         Constraints constraints = player.Constraints;
-        int[] violated = [.. constraints.FindViolated(player.Active).Span.ToArray().OrderByDescending(constraints.Violation)];
+        int[] violated =
+            [.. constraints.FindViolated(player.Active).Span.ToArray().OrderByDescending(constraints.Violation)];
         if (violated.Length == 0)
             return null;
         int chosen = choose(Array.AsReadOnly(violated));

@@ -23,7 +23,9 @@ internal sealed class Rays(
     /// <summary>Whether the combination adds the constraints up to 0 ≤ a negative number.</summary>
     /// <param name="player">Whose rows they are.</param>
     /// <param name="combination">The proposal.</param>
-    /// <param name="exactly">Whether the method could take a long step instead, so that only exact cancellation will do.</param>
+    /// <param name="exactly">
+    /// Whether the method could take a long step instead, so that only exact cancellation will do.
+    /// </param>
     public bool IsConflict(Player player, in Combination combination, bool exactly)
     {
         double size = Cancel(player, combination, firstColumn: 0);

@@ -11,15 +11,22 @@ namespace MinimaxQP.Steps;
 /// The constraint stays in the factors while x moves off it, and leaves them only where the curvature is positive.
 /// </summary>
 internal sealed class Release(
-    Player maximiser, Walls walls, Iterate iterate, Rays rays, StepCount steps, StepObserver? observer, Dense dense, Arena arena)
+    Player maximiser,
+    Walls walls,
+    Iterate iterate,
+    Rays rays,
+    StepCount steps,
+    StepObserver? observer,
+    Dense dense,
+    Arena arena)
 {
     private readonly Player minimiser = walls.Minimiser;
     private readonly ActiveSet active = maximiser.Active, held = walls.Held;
 
     // freed is the unit direction of ξ that only this constraint forbids; freedInM is the same in the rows of the face's M.
     private readonly Vec freed = arena.Vector(walls.Held.Capacity), freedInM = arena.Vector(walls.Held.Capacity);
-    private readonly Vec coordinates = arena.Vector(maximiser.Active.Capacity), rates =
-        arena.Vector(maximiser.Active.Capacity);
+    private readonly Vec coordinates = arena.Vector(maximiser.Active.Capacity);
+    private readonly Vec rates = arena.Vector(maximiser.Active.Capacity);
     private readonly Vec step = arena.Vector(maximiser.Rows.Width);
 
     // The force below which a multiplier is only the error of the moves since the last refinement.

@@ -7,7 +7,13 @@ namespace MinimaxQP.Steps;
 
 /// <summary>The paper's dual algorithm, Steps 1 and 2. Step 0 is the saddle factor and the start that it gives.</summary>
 internal sealed class Stepwise(
-    Player player, Iterate iterate, EnteringRule rule, DeadEnds deadEnds, StepCount steps, StepObserver? observer, Dense dense)
+    Player player,
+    Iterate iterate,
+    EnteringRule rule,
+    DeadEnds deadEnds,
+    StepCount steps,
+    StepObserver? observer,
+    Dense dense)
 {
     private readonly ActiveSet active = player.Active;
     private readonly Direction direction = player.Direction;

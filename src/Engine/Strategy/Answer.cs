@@ -23,7 +23,9 @@ internal sealed class Answer(ProblemData data, Arena arena)
 
     public void Clear() => (Worst, LacksProof) = (double.PositiveInfinity, false);
 
-    /// <summary>Takes the candidate that the check has just measured, unless it holds a number that is not finite.</summary>
+    /// <summary>
+    /// Takes the candidate that the check has just measured, unless it holds a number that is not finite.
+    /// </summary>
     public void Take(Vec z, Vec u, KktCheck check)
     {
         if (!double.IsFinite(check.Worst) || !double.IsFinite(check.Objective))

@@ -15,7 +15,9 @@ internal static class Escape
 {
     private const int MostEscapes = 100;
 
-    /// <summary>Goes on from the route's stationary point to a local minimax point, or to whatever ends the route.</summary>
+    /// <summary>
+    /// Goes on from the route's stationary point to a local minimax point, or to whatever ends the route.
+    /// </summary>
     public static Stop Run(Route route, Bench bench, Evidence evidence)
     {
         (bool probed, int doubts, double value) = (false, 0, double.PositiveInfinity);

@@ -56,7 +56,8 @@ internal sealed class Game(
 
     private int MostTurns => 10 + 2 * data.ConstraintCount;
 
-    public static bool UsesBlocks(SolverOptions options, int variables, int constraints) => options.Method == SolveMethod.Auto
+    public static bool UsesBlocks(SolverOptions options, int variables, int constraints) =>
+        options.Method == SolveMethod.Auto
         ? variables >= FewestBlockVariables && constraints >= FewestBlockConstraints && !options.FollowsSteps
         : options.Method == SolveMethod.Block;
 

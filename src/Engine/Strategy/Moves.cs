@@ -101,7 +101,8 @@ internal sealed class Moves
         private Block NewBlock()
         {
             var border = new Border(player, moves.data.ConstraintCount, moves.Steps, moves.dense, moves.arena);
-            return new(player, moves.data, moves.Iterate, border, Settling, moves.Steps, moves.oversight.Meter, moves.arena);
+            return new(
+                player, moves.data, moves.Iterate, border, Settling, moves.Steps, moves.oversight.Meter, moves.arena);
         }
     }
 }

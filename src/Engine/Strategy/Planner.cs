@@ -11,7 +11,8 @@ namespace MinimaxQP.Strategy;
 /// Tries the routes, fastest first, until one ends in something that the checks accept: the direct one if G has a saddle
 /// factor; the interior one; and then the exact ones, which take any problem with a concave maximiser.
 /// </summary>
-internal sealed class Planner(Bench bench, Shape shape, Evidence evidence, Suggestions start, Oversight oversight) : IDisposable
+internal sealed class Planner(
+    Bench bench, Shape shape, Evidence evidence, Suggestions start, Oversight oversight) : IDisposable
 {
     // Below this many variables and rows the exact routes are quick, and a coupled problem goes straight to them.
     private const int FewestForProposals = 100;
@@ -199,7 +200,8 @@ internal sealed class Planner(Bench bench, Shape shape, Evidence evidence, Sugge
         return Stop.Stuck;
     }
 
-    private Departure FromAnswer() => new(evidence.Answer.Z.Span.ToArray(), evidence.Answer.U.Span.ToArray(), IsNear: false);
+    private Departure FromAnswer() =>
+        new(evidence.Answer.Z.Span.ToArray(), evidence.Answer.U.Span.ToArray(), IsNear: false);
 
     // The restated problems depend on the sides, so their memory is given back after each run.
     private Stop? Run(Func<Bench, Oversight, ExactPlan.Maker?> plan, Departure? departure, bool escapes = true)

@@ -15,7 +15,13 @@ internal static class Projection
         ProblemData data = bench.Data;
         int[] rows = [.. Enumerable.Range(0, data.M).Where(row => !data.InvolvesY(row) && data.Limits(row))];
         if (rows.Length == 0)
-            return [.. x[..data.Nx].ToArray().Select((value, j) => Math.Clamp(value, data.Lower[data.M + j], data.Upper[data.M + j]))];
+        {
+            return
+            [
+                .. x[..data.Nx].ToArray()
+                .Select((value, j) => Math.Clamp(value, data.Lower[data.M + j], data.Upper[data.M + j])),
+            ];
+        }
 
         using var arena = new Arena(bench.Arena);
         Units units = data.Equilibrated(bench.Dense);

@@ -112,8 +112,11 @@ internal sealed class Refinement(
     {
         for (int i = 0; i < held.Count; i++)
         {
-            if (held.Sides[i] * held.Multipliers[i] < 0 && !data.IsEquality(held.Members[i]) && IsNoise(held.Members[i], held.Multipliers[i]))
+            if (held.Sides[i] * held.Multipliers[i] < 0 && !data.IsEquality(held.Members[i])
+                && IsNoise(held.Members[i], held.Multipliers[i]))
+            {
                 held.Multipliers[i] = 0;
+            }
         }
     }
 

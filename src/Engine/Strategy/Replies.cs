@@ -3,7 +3,9 @@ using MinimaxQP.Steps;
 
 namespace MinimaxQP.Strategy;
 
-/// <summary>The maximiser's own problem at a given x. It keeps every row, with no limit on those of the minimiser.</summary>
+/// <summary>
+/// The maximiser's own problem at a given x. It keeps every row, with no limit on those of the minimiser.
+/// </summary>
 internal static class Replies
 {
     public static Draft Draft(Bench bench, Vec x)

@@ -89,7 +89,8 @@ internal static class Report
             return "";
         string matrix = isOfGamma ? "Γ = G11 − G12·G22⁻¹·G12ᵀ" : "G11";
         string subject = isOfGamma || data.G12.IsEmpty ? "The problem" : "The objective";
-        return FormattableString.Invariant($" {subject} is not convex in x: the least eigenvalue of {matrix} is {value:G3}.");
+        return FormattableString.Invariant(
+            $" {subject} is not convex in x: the least eigenvalue of {matrix} is {value:G3}.");
     }
 
     public static void ProofCutShort(SolveResult result, string limit) =>
@@ -151,7 +152,8 @@ internal static class Report
         result.Message = status switch
         {
             SolveStatus.Optimal => "Found a local minimax point.",
-            SolveStatus.Unbounded => "The minimiser can push the value down without end. A local minimax point may still exist.",
+            SolveStatus.Unbounded =>
+                "The minimiser can push the value down without end. A local minimax point may still exist.",
             SolveStatus.StepLimit => "The step limit was reached.",
             SolveStatus.TimeLimit => "The time limit was reached.",
             _ => "Rounding error kept the answer from meeting the tolerance.",

@@ -57,7 +57,14 @@ internal sealed class Reuse(Problem problem, SolverOptions? options) : IDisposab
     {
         Pipeline old = Pipeline;
         var fresh = new Pipeline(
-            Data.Vectors() with { G11 = matrices.G11, G12 = matrices.G12, G22 = matrices.G22, A = matrices.A, B = matrices.B },
+            Data.Vectors() with
+            {
+                G11 = matrices.G11,
+                G12 = matrices.G12,
+                G22 = matrices.G22,
+                A = matrices.A,
+                B = matrices.B,
+            },
             options);
         old.HandStartTo(fresh);
         Pipeline = fresh;

@@ -83,5 +83,6 @@ internal sealed class Strengthening(Bench bench, Shape shape, Evidence evidence,
     private bool IsRough() => evidence.Answer.Residuals.Primal > Tolerances.Touching && !evidence.IsClean();
 
     private bool IsProvedGlobal(SolveResult result) => shape.ProvesGlobal(result.X, result.Y)
-        || (oversight.Options.Certify && Data.HasBothPlayers && Convexity.HasSemidefiniteQ(Data, Dense, bench.Arena, oversight.Meter));
+        || (oversight.Options.Certify && Data.HasBothPlayers
+            && Convexity.HasSemidefiniteQ(Data, Dense, bench.Arena, oversight.Meter));
 }

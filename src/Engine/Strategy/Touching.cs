@@ -7,7 +7,9 @@ using MinimaxQP.Steps;
 
 namespace MinimaxQP.Strategy;
 
-/// <summary>What the active-set method itself can say of the constraints that touch its answer with no multiplier.</summary>
+/// <summary>
+/// What the active-set method itself can say of the constraints that touch its answer with no multiplier.
+/// </summary>
 internal static class Touching
 {
     /// <summary>

@@ -38,7 +38,8 @@ internal static class JsonText
         ? number.ToString("R", CultureInfo.InvariantCulture)
         : "null";
 
-    public static string List(IEnumerable<double> values) => $"[{string.Join(", ", values.Select(value => Number(value)))}]";
+    public static string List(IEnumerable<double> values) =>
+        $"[{string.Join(", ", values.Select(value => Number(value)))}]";
 
     public static void WriteValue(this Utf8JsonWriter writer, string name, double? value)
     {

@@ -75,7 +75,8 @@ internal sealed class Hdf5Reader(Hdf5Guard guard, MatVariables variables)
 
         IH5Attribute height = group.Attribute("MATLAB_sparse");
         double[] starts = List("jc");
-        var matrix = new SparseMatrix(height.Type.Size == 4 ? height.Read<uint>() : height.Read<ulong>(), starts.Length - 1);
+        var matrix =
+            new SparseMatrix(height.Type.Size == 4 ? height.Read<uint>() : height.Read<ulong>(), starts.Length - 1);
         matrix.AddColumns(starts, List("ir"), List("data"));
         return matrix.Dense;
     }

@@ -12,7 +12,8 @@ namespace MinimaxQP.Formats.NumPy;
 /// <param name="FortranOrder">Whether the columns are contiguous.</param>
 /// <param name="Shape">At most two lengths, or three for a list of blocks.</param>
 /// <param name="Offset">Where the entries start.</param>
-internal sealed partial record NpyHeader(char Kind, int ItemSize, bool BigEndian, bool FortranOrder, int[] Shape, int Offset)
+internal sealed partial record NpyHeader(
+    char Kind, int ItemSize, bool BigEndian, bool FortranOrder, int[] Shape, int Offset)
 {
     private const int LongestHeader = 1 << 16;
 

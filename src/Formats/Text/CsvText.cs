@@ -6,7 +6,9 @@ namespace MinimaxQP.Formats.Text;
 /// <summary>The cells of one line, without the empty ones at its end, which its width still counts.</summary>
 internal readonly record struct CsvRow(int Line, string[] Cells, int Width);
 
-/// <summary>Delimited text, whose separator is found from its last lines, where titles and headers cannot mislead.</summary>
+/// <summary>
+/// Delimited text, whose separator is found from its last lines, where titles and headers cannot mislead.
+/// </summary>
 internal sealed partial record CsvText(string Text, char Separator)
 {
     /// <summary>How many lines at the top are passed over.</summary>

@@ -34,7 +34,11 @@ internal sealed partial class DecimalMark(char separator)
     public bool IsComma(Func<bool?>? askNeighbours = null)
     {
         if (commaProved && pointProved)
-            throw new InvalidDataException("some numbers have a decimal comma and others a decimal point; use one of them.");
+        {
+            throw new InvalidDataException(
+                "some numbers have a decimal comma and others a decimal point; use one of them.");
+        }
+
         if (Proved is not null || (commaInDoubt ?? pointInDoubt) is not { } doubt)
             return commaProved;
 

@@ -80,7 +80,8 @@ internal sealed record PriceHistory(string[] Symbols, DateOnly[] Days, double[][
     }
 
     private static string Some(string[] names) =>
-        string.Join(", ", names.Take(MostNamed)) + (names.Length > MostNamed ? $" and {names.Length - MostNamed} more" : "");
+        string.Join(", ", names.Take(MostNamed)) + (
+            names.Length > MostNamed ? $" and {names.Length - MostNamed} more" : "");
 
     private static string Span(DateOnly[] days) => days.Length <= MostNamed
         ? string.Join(", ", days.Select(day => $"{day:O}"))

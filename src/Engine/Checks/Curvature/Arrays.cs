@@ -62,7 +62,9 @@ internal static class Arrays
         return unit;
     }
 
-    /// <summary>The least eigenvalue of a symmetric matrix, which is overwritten, and its vector: Jacobi's method.</summary>
+    /// <summary>
+    /// The least eigenvalue of a symmetric matrix, which is overwritten, and its vector: Jacobi's method.
+    /// </summary>
     public static (double Value, double[] Vector) LeastEigenpair(double[][] a)
     {
         const int MostSweeps = 30;

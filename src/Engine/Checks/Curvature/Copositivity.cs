@@ -12,7 +12,9 @@ internal sealed class Copositivity(Func<double[], double[]> hessian, Budget budg
 {
     private double[][] form = [], walls = [];
 
-    /// <summary>Returns such a direction, or null if there is none or the budget ran out. The subspace is consumed.</summary>
+    /// <summary>
+    /// Returns such a direction, or null if there is none or the budget ran out. The subspace is consumed.
+    /// </summary>
     public double[]? FindDescent(Subspace space, IReadOnlyList<double[]> normals)
     {
         List<double[]> signed = [.. normals.Select(normal => space.Cut(normal)).OfType<double[]>()];

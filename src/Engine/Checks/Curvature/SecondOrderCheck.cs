@@ -53,7 +53,8 @@ internal sealed class SecondOrderCheck
         given = [.. near.Rows.Select(row => row.Force)];
         double[][] outward = [.. near.Walls.Select(wall => wall.Normal[..data.Nx])];
         push = Combine([.. near.Walls.Select(wall => wall.Force)], outward, data.Nx);
-        generators = [.. outward, .. outward.Where((_, k) => near.Walls[k].IsTwoSided).Select(normal => Scaled(-1, normal))];
+        generators =
+            [.. outward, .. outward.Where((_, k) => near.Walls[k].IsTwoSided).Select(normal => Scaled(-1, normal))];
         noise = Tolerances.Touching * check.Scale.OfForces;
     }
 
@@ -70,7 +71,8 @@ internal sealed class SecondOrderCheck
         Contact[] contacts = [.. touching.Select(c => Contact.Of(c, data, check, u, scratch))];
         var judge = new SecondOrderCheck(data, check, contacts, scratch, watch);
         List<WayDown> doubts = [];
-        foreach ((double[] values, bool isRay) in new MultiplierSet(judge.near.Rows, data.Nx, data.Ny, judge.noise, judge.budget).Extremes())
+        var multipliers = new MultiplierSet(judge.near.Rows, data.Nx, data.Ny, judge.noise, judge.budget);
+        foreach ((double[] values, bool isRay) in multipliers.Extremes())
         {
             WayDown? way = isRay ? judge.AlongRay(values) : judge.AtVertex(values);
             if (way?.Kind == WayKind.Doubtful)
@@ -88,7 +90,10 @@ internal sealed class SecondOrderCheck
         double[] inward = ConeFit.Fit(generators, near.PullOnX(ray), budget).Remainder;
         return Norm(inward) <= Tolerances.Dependent * PullTerms(ray)
             ? null
-            : Way(WayKind.LeavesNoReply, new double[ray.Length], [.. Scaled(1 / Norm(inward), inward), .. new double[data.Ny], .. ray]);
+            : Way(
+                WayKind.LeavesNoReply,
+                new double[ray.Length],
+                [.. Scaled(1 / Norm(inward), inward), .. new double[data.Ny], .. ray]);
     }
 
     // With a singular G22, y may be unable to follow x smoothly. So the slope must be found again among the moves that it can.

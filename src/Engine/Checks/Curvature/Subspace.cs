@@ -17,7 +17,9 @@ internal sealed class Subspace(int length, List<double[]> basis)
 
     public Subspace Copy() => new(length, [.. basis.Select(vector => (double[])[.. vector])]);
 
-    /// <summary>Keeps what is orthogonal to a normal. Returns the unit direction that is lost, or null if none is.</summary>
+    /// <summary>
+    /// Keeps what is orthogonal to a normal. Returns the unit direction that is lost, or null if none is.
+    /// </summary>
     /// <param name="normal">It is not changed.</param>
     /// <param name="size">What its rounding errors are relative to; by default, its length.</param>
     public double[]? Cut(double[] normal, double? size = null)

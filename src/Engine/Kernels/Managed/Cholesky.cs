@@ -22,8 +22,8 @@ internal static unsafe class Cholesky<T, TLanes, TVector>
         if (a.Rows <= Smallest)
             return FactorSmall(a);
         int top = (a.Rows / 2 + Tile - 1) / Tile * Tile, bottom = a.Rows - top;
-        Matrix<T> corner = a.Block(0, 0, top, top), border = a.Block(top, 0, bottom, top), rest =
-            a.Block(top, top, bottom, bottom);
+        Matrix<T> corner = a.Block(0, 0, top, top), border = a.Block(top, 0, bottom, top);
+        Matrix<T> rest = a.Block(top, top, bottom, bottom);
         int factored = Factor(corner);
         if (factored < top)
             return factored;
@@ -76,8 +76,11 @@ internal static unsafe class Cholesky<T, TLanes, TVector>
                 }
 
                 TLanes.Store(TLanes.Multiply(TLanes.Subtract(TLanes.Load(row + k), s0), reciprocal), row + k);
-                TLanes.Store(TLanes.Multiply(TLanes.Subtract(TLanes.Load(row + k + lanes), s1), reciprocal), row + k + lanes);
-                TLanes.Store(TLanes.Multiply(TLanes.Subtract(TLanes.Load(row + k + 2 * lanes), s2), reciprocal), row + k + 2 * lanes);
+                TLanes.Store(
+                    TLanes.Multiply(TLanes.Subtract(TLanes.Load(row + k + lanes), s1), reciprocal), row + k + lanes);
+                TLanes.Store(
+                    TLanes.Multiply(TLanes.Subtract(TLanes.Load(row + k + 2 * lanes), s2), reciprocal),
+                    row + k + 2 * lanes);
             }
         }
 

@@ -140,8 +140,8 @@ internal static unsafe class Inspection<TLanes, TVector>
     private static void MeasureFourRows(in Matrix rows, Vec x, double* sum, double* magnitude)
     {
         double* r0 = rows.Data, r1 = r0 + rows.Stride, r2 = r1 + rows.Stride, r3 = r2 + rows.Stride;
-        TVector s0 = default, s1 = default, s2 = default, s3 = default, m0 = default, m1 = default, m2 = default, m3 =
-            default;
+        TVector s0 = default, s1 = default, s2 = default, s3 = default;
+        TVector m0 = default, m1 = default, m2 = default, m3 = default;
         int j = 0;
         for (; j <= rows.Columns - TLanes.Count; j += TLanes.Count)
         {

@@ -22,10 +22,15 @@ internal static unsafe class MatrixProduct<T, TLanes, TVector>
     {
         if (c.IsEmpty || a.IsEmpty)
             return;
-        if (transposeB && !lowerOnly && c.Rows < Math.Min(c.Columns, PackBuffer.TransposedSide) && a.Columns >= PackBuffer.TransposedSide)
+        if (transposeB && !lowerOnly && c.Rows < Math.Min(c.Columns, PackBuffer.TransposedSide)
+            && a.Columns >= PackBuffer.TransposedSide)
+        {
             AddTransposed(alpha, a, b, c);
+        }
         else
+        {
             AddDirect(alpha, a, b, transposeB, c, lowerOnly);
+        }
     }
 
     // With few rows in a, packing b would cost as much as using it. So cᵀ = b·aᵀ is formed instead, and b is read in place.
@@ -55,8 +60,11 @@ internal static unsafe class MatrixProduct<T, TLanes, TVector>
             {
                 int depth = Math.Min(depthStep, a.Columns - p);
                 Pack(transposeB ? b.Block(j, p, width, depth) : b.Block(p, j, depth, width), transposeB, packed);
-                Matrix<T> next = transposeB ? b.Block(j, p + depth, width, Math.Min(depth, a.Columns - p - depth)) : default;
-                AddBlock(alpha, a.Block(top, p, c.Rows - top, depth), packed, c.Block(top, j, c.Rows - top, width), lowerOnly, next);
+                Matrix<T> next =
+                    transposeB ? b.Block(j, p + depth, width, Math.Min(depth, a.Columns - p - depth)) : default;
+                AddBlock(
+                    alpha, a.Block(top, p, c.Rows - top, depth), packed, c.Block(top, j, c.Rows - top, width),
+                    lowerOnly, next);
             }
         }
     }
@@ -102,7 +110,9 @@ internal static unsafe class MatrixProduct<T, TLanes, TVector>
                     aheadStride = next.Stride;
                 }
 
-                RegisterTile<T, TLanes, TVector>.Add(alpha, rows, packed + j * a.Columns, c.Block(i, j, height, Math.Min(TileColumns, c.Columns - j)), ahead, aheadStride);
+                RegisterTile<T, TLanes, TVector>.Add(
+                    alpha, rows, packed + j * a.Columns, c.Block(i, j, height, Math.Min(TileColumns, c.Columns - j)),
+                    ahead, aheadStride);
             }
         }
     }

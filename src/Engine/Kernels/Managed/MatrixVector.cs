@@ -6,7 +6,9 @@ using MinimaxQP.Memory;
 namespace MinimaxQP.Kernels.Managed;
 
 /// <summary>Matrix-vector products, several rows at a time, so that each load of the vector serves them all.</summary>
-/// <remarks>Those rows lie far apart. Each then runs on into its next, in one long stream that the hardware fetches ahead.</remarks>
+/// <remarks>
+/// Those rows lie far apart. Each then runs on into its next, in one long stream that the hardware fetches ahead.
+/// </remarks>
 internal static unsafe class MatrixVector<T, TLanes, TVector>
     where T : unmanaged, IFloatingPointIeee754<T>
     where TLanes : struct, ILanes<T, TVector>
@@ -44,7 +46,12 @@ internal static unsafe class MatrixVector<T, TLanes, TVector>
         }
 
         for (T* w = x.Data + i; i + 4 <= a.Rows; i += 4, w += 4)
-            Axpy4(a.Data + i * a.Stride, a.Stride, alpha * w[0], alpha * w[1], alpha * w[2], alpha * w[3], y.First(a.Columns));
+        {
+            Axpy4(
+                a.Data + i * a.Stride, a.Stride, alpha * w[0], alpha * w[1], alpha * w[2], alpha * w[3],
+                y.First(a.Columns));
+        }
+
         for (; i < a.Rows; i++)
             VectorLoops<T, TLanes, TVector>.Axpy(alpha * x.Data[i], a.Row(i), y);
     }
@@ -108,10 +115,10 @@ internal static unsafe class MatrixVector<T, TLanes, TVector>
     {
         T* r1 = r0 + stride, r2 = r1 + stride, r3 = r2 + stride, r4 = r3 + stride;
         T* r5 = r4 + stride, r6 = r5 + stride, r7 = r6 + stride, sum = y.Data;
-        TVector v0 = TLanes.Broadcast(alpha * w[0]), v1 = TLanes.Broadcast(alpha * w[1]), v2 =
-            TLanes.Broadcast(alpha * w[2]), v3 = TLanes.Broadcast(alpha * w[3]);
-        TVector v4 = TLanes.Broadcast(alpha * w[4]), v5 = TLanes.Broadcast(alpha * w[5]), v6 =
-            TLanes.Broadcast(alpha * w[6]), v7 = TLanes.Broadcast(alpha * w[7]);
+        TVector v0 = TLanes.Broadcast(alpha * w[0]), v1 = TLanes.Broadcast(alpha * w[1]);
+        TVector v2 = TLanes.Broadcast(alpha * w[2]), v3 = TLanes.Broadcast(alpha * w[3]);
+        TVector v4 = TLanes.Broadcast(alpha * w[4]), v5 = TLanes.Broadcast(alpha * w[5]);
+        TVector v6 = TLanes.Broadcast(alpha * w[6]), v7 = TLanes.Broadcast(alpha * w[7]);
         int whole = y.Length & -TLanes.Count;
         for (nint j = 0; j < whole; j += TLanes.Count)
         {
@@ -124,6 +131,10 @@ internal static unsafe class MatrixVector<T, TLanes, TVector>
         }
 
         for (int i = 0; i < 8 && whole < y.Length; i += 4)
-            Axpy4(r0 + i * stride + whole, stride, alpha * w[i], alpha * w[i + 1], alpha * w[i + 2], alpha * w[i + 3], y.Part(whole, y.Length - whole));
+        {
+            Axpy4(
+                r0 + i * stride + whole, stride, alpha * w[i], alpha * w[i + 1], alpha * w[i + 2], alpha * w[i + 3],
+                y.Part(whole, y.Length - whole));
+        }
     }
 }

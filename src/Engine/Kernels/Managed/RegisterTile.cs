@@ -19,17 +19,18 @@ internal static unsafe class RegisterTile<T, TLanes, TVector>
 
     /// <summary>
     /// c += alpha·a·strip, where c is at most <see cref="Rows"/> × <see cref="Columns"/>. The rows of a are read in
-    /// place, as broadcasts gain nothing from packing. It also prefetches two rows as long as a's, from <paramref name="ahead"/> on.
+    /// place, as broadcasts gain nothing from packing. It also prefetches two rows as long as a's,
+    /// from <paramref name="ahead"/> on.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public static void Add(T alpha, in Matrix<T> a, T* strip, in Matrix<T> c, T* ahead, long aheadStride)
     {
         // A short tile repeats its last row, and discards those sums.
         int last = c.Rows - 1;
-        T* a0 = a.Data, a1 = a0 + Math.Min(1, last) * a.Stride, a2 = a0 + Math.Min(2, last) * a.Stride, a3 =
-            a0 + Math.Min(3, last) * a.Stride;
-        T* a4 = a0 + Math.Min(4, last) * a.Stride, a5 = a0 + Math.Min(5, last) * a.Stride, a6 =
-            a0 + Math.Min(6, last) * a.Stride, a7 = a0 + last * a.Stride;
+        T* a0 = a.Data, a1 = a0 + Math.Min(1, last) * a.Stride;
+        T* a2 = a0 + Math.Min(2, last) * a.Stride, a3 = a0 + Math.Min(3, last) * a.Stride;
+        T* a4 = a0 + Math.Min(4, last) * a.Stride, a5 = a0 + Math.Min(5, last) * a.Stride;
+        T* a6 = a0 + Math.Min(6, last) * a.Stride, a7 = a0 + last * a.Stride;
         for (int i = 0; i <= last; i++)
         {
             for (int j = 0; j < Columns + Line - 1; j += Line)
@@ -45,8 +46,8 @@ internal static unsafe class RegisterTile<T, TLanes, TVector>
         {
             Cache.FetchToSecond(ahead + p);
             Cache.FetchToSecond(secondAhead + p);
-            TVector b0 = TLanes.Load(strip), b1 = TLanes.Load(strip + TLanes.Count), b2 =
-                TLanes.Load(strip + 2 * TLanes.Count), left;
+            TVector b0 = TLanes.Load(strip), b1 = TLanes.Load(strip + TLanes.Count);
+            TVector b2 = TLanes.Load(strip + 2 * TLanes.Count), left;
             left = TLanes.Broadcast(a0[p]);
             c00 = TLanes.MultiplyAdd(left, b0, c00);
             c01 = TLanes.MultiplyAdd(left, b1, c01);

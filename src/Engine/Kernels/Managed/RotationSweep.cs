@@ -31,7 +31,11 @@ internal static unsafe class RotationSweep<TLanes, TVector>
                 {
                     Vec s = sines.Row(chain).Part(first, block.Columns);
                     if (s[s.Length - 1] != 0 || VectorLoops<double, TLanes, TVector>.MaxAbs(s) != 0)
-                        ApplyChain(strip, carries.Row(chain).Part(i, block.Rows), cosines.Row(chain).Part(first, block.Columns), s, sign);
+                    {
+                        ApplyChain(
+                            strip, carries.Row(chain).Part(i, block.Rows),
+                            cosines.Row(chain).Part(first, block.Columns), s, sign);
+                    }
                 }
 
                 Strip<double, TLanes, TVector>.UnpackTransposed(strip, block);
@@ -43,12 +47,12 @@ internal static unsafe class RotationSweep<TLanes, TVector>
     private static void ApplyChain(double* strip, Vec carry, Vec cosines, Vec sines, double sign)
     {
         int lanes = TLanes.Count, height = carry.Length;
-        TVector x0 = TLanes.LoadFirst(carry.Data, height), x1 = TLanes.LoadFirst(carry.Data + lanes, height - lanes), x2 =
-            TLanes.LoadFirst(carry.Data + 2 * lanes, height - 2 * lanes);
+        TVector x0 = TLanes.LoadFirst(carry.Data, height), x1 = TLanes.LoadFirst(carry.Data + lanes, height - lanes);
+        TVector x2 = TLanes.LoadFirst(carry.Data + 2 * lanes, height - 2 * lanes);
         for (int j = 0; j < sines.Length; j++, strip += 3 * lanes)
         {
-            TVector c = TLanes.Broadcast(cosines.Data[j]), toColumn = TLanes.Broadcast(sign * sines.Data[j]), toCarry =
-                TLanes.Broadcast(-sines.Data[j]);
+            TVector c = TLanes.Broadcast(cosines.Data[j]), toColumn = TLanes.Broadcast(sign * sines.Data[j]);
+            TVector toCarry = TLanes.Broadcast(-sines.Data[j]);
             x0 = Rotate(strip, x0, c, toColumn, toCarry);
             x1 = Rotate(strip + lanes, x1, c, toColumn, toCarry);
             x2 = Rotate(strip + 2 * lanes, x2, c, toColumn, toCarry);

@@ -42,8 +42,8 @@ internal static unsafe class Strip<T, TLanes, TVector>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Transpose(in Matrix<T> source, in Matrix<T> target)
     {
-        int side = TLanes.Count, rows = source.Rows, columns = source.Columns, wholeRows = rows & -side, wholeColumns =
-            columns & -side;
+        int side = TLanes.Count, rows = source.Rows, columns = source.Columns;
+        int wholeRows = rows & -side, wholeColumns = columns & -side;
         T* from = source.Data, to = target.Data;
         long fromStride = source.Stride, toStride = target.Stride;
         for (int i = 0; i < wholeRows; i += side)

@@ -65,7 +65,12 @@ internal static unsafe class VectorLoops<T, TLanes, TVector>
         for (; i <= x.Length - TLanes.Count; i += TLanes.Count)
             TLanes.Store(TLanes.MultiplyAdd(scale, TLanes.Load(x.Data + i), TLanes.Load(y.Data + i)), y.Data + i);
         if (x.Length - i is > 0 and var rest)
-            TLanes.StoreFirst(TLanes.MultiplyAdd(scale, TLanes.LoadFirst(x.Data + i, rest), TLanes.LoadFirst(y.Data + i, rest)), y.Data + i, rest);
+        {
+            TLanes.StoreFirst(
+                TLanes.MultiplyAdd(scale, TLanes.LoadFirst(x.Data + i, rest), TLanes.LoadFirst(y.Data + i, rest)),
+                y.Data + i,
+                rest);
+        }
     }
 
     /// <summary>y = alpha·x.</summary>

@@ -20,7 +20,8 @@ internal readonly unsafe struct Lanes256<T> : ILanes<T, Vector256<T>>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector256<T> LoadFirst(T* source, int count) => !Avx.IsSupported
-        ? Vector256.Create(Lanes128<T>.LoadFirst(source, count), Lanes128<T>.LoadFirst(source + Count / 2, count - Count / 2))
+        ? Vector256.Create(
+            Lanes128<T>.LoadFirst(source, count), Lanes128<T>.LoadFirst(source + Count / 2, count - Count / 2))
         : typeof(T) == typeof(double)
             ? Avx.MaskLoad((double*)source, Mask(count).AsDouble()).As<double, T>()
             : Avx.MaskLoad((float*)source, Mask(count).AsSingle()).As<float, T>();

@@ -20,7 +20,8 @@ internal readonly unsafe struct Lanes512<T> : ILanes<T, Vector512<T>>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector512<T> LoadFirst(T* source, int count) => !Avx512F.IsSupported
-        ? Vector512.Create(Lanes256<T>.LoadFirst(source, count), Lanes256<T>.LoadFirst(source + Count / 2, count - Count / 2))
+        ? Vector512.Create(
+            Lanes256<T>.LoadFirst(source, count), Lanes256<T>.LoadFirst(source + Count / 2, count - Count / 2))
         : typeof(T) == typeof(double)
             ? Avx512F.MaskLoad((double*)source, Mask(count).AsDouble(), Vector512<double>.Zero).As<double, T>()
             : Avx512F.MaskLoad((float*)source, Mask(count).AsSingle(), Vector512<float>.Zero).As<float, T>();

@@ -27,8 +27,12 @@ internal static unsafe class Tiles
         Vector512<double> r2 = Vector512.Load(source + 2 * from), r3 = Vector512.Load(source + 3 * from);
         Vector512<double> r4 = Vector512.Load(source + 4 * from), r5 = Vector512.Load(source + 5 * from);
         Vector512<double> r6 = Vector512.Load(source + 6 * from), r7 = Vector512.Load(source + 7 * from);
-        StorePairs(Avx512F.UnpackLow(r0, r1), Avx512F.UnpackLow(r2, r3), Avx512F.UnpackLow(r4, r5), Avx512F.UnpackLow(r6, r7), target, 2 * to);
-        StorePairs(Avx512F.UnpackHigh(r0, r1), Avx512F.UnpackHigh(r2, r3), Avx512F.UnpackHigh(r4, r5), Avx512F.UnpackHigh(r6, r7), target + to, 2 * to);
+        StorePairs(
+            Avx512F.UnpackLow(r0, r1), Avx512F.UnpackLow(r2, r3), Avx512F.UnpackLow(r4, r5), Avx512F.UnpackLow(r6, r7),
+            target, 2 * to);
+        StorePairs(
+            Avx512F.UnpackHigh(r0, r1), Avx512F.UnpackHigh(r2, r3), Avx512F.UnpackHigh(r4, r5),
+            Avx512F.UnpackHigh(r6, r7), target + to, 2 * to);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

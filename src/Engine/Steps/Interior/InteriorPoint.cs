@@ -20,12 +20,12 @@ internal sealed class InteriorPoint(Nodes nodes, NewtonSystem system, Krylov kry
     public readonly Slice<sbyte> Sides = arena.Take<sbyte>(nodes.Count);
 
     private readonly Slice<Pair> allPairs = arena.Take<Pair>(2 * nodes.Count);
-    private readonly Vec weights = arena.Vector(nodes.Count), ridged = arena.Vector(nodes.Count), step =
-        arena.Vector(nodes.Count);
+    private readonly Vec weights = arena.Vector(nodes.Count), ridged = arena.Vector(nodes.Count);
+    private readonly Vec step = arena.Vector(nodes.Count);
 
     // For each node, its net force changes by stiffness × (the change in its activity) + drift.
-    private readonly Vec stiffness = arena.Vector(nodes.Count), drift = arena.Vector(nodes.Count), net =
-        arena.Vector(nodes.Count);
+    private readonly Vec stiffness = arena.Vector(nodes.Count), drift = arena.Vector(nodes.Count);
+    private readonly Vec net = arena.Vector(nodes.Count);
     private Slice<Pair> pairs;
     private double shift;
     private int creeping;
@@ -114,7 +114,9 @@ internal sealed class InteriorPoint(Nodes nodes, NewtonSystem system, Krylov kry
     // Forces that must grow by orders of magnitude do so only a little in each short step, so they are given a leap.
     private void Hasten((double Positive, double Negative) before)
     {
-        int owner = nodes.Typical.Negative > 1.05 * before.Negative ? 1 : nodes.Typical.Positive > 1.05 * before.Positive ? -1 : 0;
+        int owner = nodes.Typical.Negative > 1.05 * before.Negative ? 1
+            : nodes.Typical.Positive > 1.05 * before.Positive ? -1
+            : 0;
         creeping = owner != 0 && StepLength < ShortStep && Infeasibility > Tolerances.Blur ? creeping + 1 : 0;
         if (creeping < 3)
             return;

@@ -13,9 +13,10 @@ internal sealed class Krylov(Nodes nodes, NewtonSystem system, Dense dense, Aren
     private const int MostSteps = 12;
 
     // Each residual is measured against the typical size of its kind.
-    private readonly Vec sizes = arena.Vector(nodes.Count), residual = arena.Vector(nodes.Count), scratch =
-        arena.Vector(nodes.Count);
-    private readonly Matrix directions = arena.Matrix(MostSteps, nodes.Count), images = arena.Matrix(MostSteps, nodes.Count);
+    private readonly Vec sizes = arena.Vector(nodes.Count), residual = arena.Vector(nodes.Count);
+    private readonly Vec scratch = arena.Vector(nodes.Count);
+    private readonly Matrix directions = arena.Matrix(MostSteps, nodes.Count);
+    private readonly Matrix images = arena.Matrix(MostSteps, nodes.Count);
 
     /// <summary>w ← (K + diag(weights))⁻¹·w, until no entry of the residual exceeds the goal.</summary>
     public void Solve(Vec weights, Vec w, double goal)

@@ -38,7 +38,8 @@ internal sealed class Nodes(ProblemData data, NewtonSystem system, Arena arena)
     /// Whether the iterate has outgrown the data by more than their precision, as it does when there is no answer.
     /// </summary>
     public bool HasDiverged =>
-        Tolerances.Touching * Typical.Positive > fromData.Positive || Tolerances.Touching * Typical.Negative > fromData.Negative;
+        Tolerances.Touching * Typical.Positive > fromData.Positive
+            || Tolerances.Touching * Typical.Negative > fromData.Negative;
 
     public int Constraint(int place) =>
         IsRow[place] ? system.Graph.NodeAt[place] - data.N : data.M + system.Graph.NodeAt[place];
@@ -75,7 +76,9 @@ internal sealed class Nodes(ProblemData data, NewtonSystem system, Arena arena)
         Typical = fromData = (Math.Max(positive, negative * Curvature(-1)), Math.Max(negative, positive * Curvature(1)));
     }
 
-    /// <summary>Takes the typical sizes from an iterate, whose multipliers may be far larger than any of the data.</summary>
+    /// <summary>
+    /// Takes the typical sizes from an iterate, whose multipliers may be far larger than any of the data.
+    /// </summary>
     public void Follow(Vec w)
     {
         (double positive, double negative, int positives) = (0, 0, 0);
@@ -147,7 +150,8 @@ internal sealed class Nodes(ProblemData data, NewtonSystem system, Arena arena)
         if (Owners[place] != owner)
             return (Costs[place] / scale, Math.Abs(Costs[place]));
         int constraint = Constraint(place);
-        double side = data.Limits(constraint) ? SizeSample.OfSides(data.Lower[constraint], data.Upper[constraint], loose) : 0;
+        double side =
+            data.Limits(constraint) ? SizeSample.OfSides(data.Lower[constraint], data.Upper[constraint], loose) : 0;
         return (side, IsRow[place] ? side * scale : side / scale);
     }
 

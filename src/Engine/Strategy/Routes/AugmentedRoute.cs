@@ -3,7 +3,9 @@ using MinimaxQP.Steps;
 
 namespace MinimaxQP.Strategy.Routes;
 
-/// <summary>For a G22 that is concave only on the maximiser's equalities: the problem with their squares taken off.</summary>
+/// <summary>
+/// For a G22 that is concave only on the maximiser's equalities: the problem with their squares taken off.
+/// </summary>
 internal sealed class AugmentedRoute(
     Bench bench, Evidence evidence, Bench augmented, Func<Bench, Evidence, Route> inner, Oversight oversight)
     : Restatement(bench, evidence, augmented, oversight)

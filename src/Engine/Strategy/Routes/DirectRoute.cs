@@ -37,7 +37,8 @@ internal sealed class DirectRoute : Route
     public void Forget() => game.Forget();
 
     public override Stop Run(Departure? departure = null) =>
-        Converge(departure is null ? game.Start(bench.Data.C) : departure.IsNear ? GoOnFrom(departure.U) : StartFrom(departure.U));
+        Converge(
+            departure is null ? game.Start(bench.Data.C) : departure.IsNear ? GoOnFrom(departure.U) : StartFrom(departure.U));
 
     public override Stop Probe() => Converge(Touching.Probe(game, bench.Data, evidence));
 

@@ -9,7 +9,8 @@ internal sealed class DualRoute(Bench bench, Evidence evidence, Dual dual, Lift 
     : Restatement(bench, evidence, dual.Problem.Share(bench.Dense, bench.Arena), oversight)
 {
     protected override Route Inner =>
-        field ??= new LiftedRoute(InnerBench, InnerEvidence, lift, lift.Lifted.Share(InnerBench.Dense, InnerBench.Arena), Oversight);
+        field ??= new LiftedRoute(
+            InnerBench, InnerEvidence, lift, lift.Lifted.Share(InnerBench.Dense, InnerBench.Arena), Oversight);
 
     private int InnerRows => InnerBench.Data.M;
 

@@ -15,7 +15,8 @@ internal static class ExactPlan
     /// <summary>Lifts the problem as it stands. Returns null if G22 is not definite.</summary>
     public static Maker? Lifted(Bench bench, Oversight oversight) =>
         bench.Data.Nx > 0 && (bench.Data.Ny == 0 || !bench.Data.G22.IsEmpty) && Lift.Of(bench, oversight) is { } lift
-            ? (own, evidence, limits) => new LiftedRoute(own, evidence, lift, lift.Lifted.Share(own.Dense, own.Arena), limits)
+            ? (own, evidence, limits) => new LiftedRoute(
+                own, evidence, lift, lift.Lifted.Share(own.Dense, own.Arena), limits)
             : null;
 
     /// <summary>Lifts its dual, which needs only G22 ⪯ 0.</summary>
@@ -50,7 +51,8 @@ internal static class ExactPlan
         Bench shifted = RecentredRoute.Shift(bench, origin);
         Maker inner = Lifted(shifted, oversight) ?? Dualised(shifted, oversight);
         return (own, evidence, limits) =>
-            new RecentredRoute(own, evidence, shifted.Share(own.Dense, own.Arena), centre, (b, e) => inner(b, e, limits), limits);
+            new RecentredRoute(
+                own, evidence, shifted.Share(own.Dense, own.Arena), centre, (b, e) => inner(b, e, limits), limits);
     }
 
     /// <summary>Makes G22 concave first. Returns null if the maximiser's equalities do not allow that.</summary>

@@ -42,7 +42,9 @@ internal sealed class InteriorRoute : Route
         (z, u) = (arena.Vector(data.N), arena.Vector(data.ConstraintCount));
     }
 
-    /// <summary>Whether the iteration came close enough for its last iterate to be a good start for another route.</summary>
+    /// <summary>
+    /// Whether the iteration came close enough for its last iterate to be a good start for another route.
+    /// </summary>
     public bool CameClose { get; private set; }
 
     public override Stop Run(Departure? departure = null)
@@ -53,7 +55,9 @@ internal sealed class InteriorRoute : Route
             return Stop.Stuck;
         hasIterate = true;
         (double nextTry, double best, int idle) = (FirstTry, double.PositiveInfinity, 0);
-        for (int iteration = 0; iteration < MostIterations && idle < Patience && nextTry >= LastTry && point.Step(); iteration++)
+        for (int iteration = 0;
+            iteration < MostIterations && idle < Patience && nextTry >= LastTry && point.Step();
+            iteration++)
         {
             double error = Math.Max(point.Gap, point.Infeasibility - Tolerances.Dependent);
             double progress = (point.Gap + LastTry) * (point.Infeasibility + Tolerances.Dependent);

@@ -10,7 +10,11 @@ internal sealed class LiftedRoute(Bench bench, Evidence evidence, Lift lift, Ben
     public override bool ProvesLocal => InnerEvidence.Answer.Worst <= SolverOptions.DefaultTolerance && Inner.ProvesLocal;
 
     protected override Route Inner => field ??= new DirectRoute(
-        InnerBench, lift.Factor, new Suggestions(InnerBench.Data.ConstraintCount, InnerBench.Arena), InnerEvidence, Oversight);
+        InnerBench,
+        lift.Factor,
+        new Suggestions(InnerBench.Data.ConstraintCount, InnerBench.Arena),
+        InnerEvidence,
+        Oversight);
 
     // With the multipliers S·x on y′ = x, the lifted bound on the value touches the true one at x.
     protected override Departure ToInner(Departure departure)

@@ -14,7 +14,9 @@ internal sealed class ProximalRoute(
     Bench bench, Evidence evidence, Bench ridged, Vec ridge, SaddleFactor factor, Oversight oversight)
     : Restatement(bench, evidence, ridged, oversight)
 {
-    /// <summary>The values of ε, in turn. A smaller one moves further in a round, and conditions the factor worse.</summary>
+    /// <summary>
+    /// The values of ε, in turn. A smaller one moves further in a round, and conditions the factor worse.
+    /// </summary>
     public static readonly double[] Ridges = [1e-2, 1e-4, 1e-6];
 
     private const int MostRounds = 12;

@@ -132,7 +132,8 @@ internal sealed class Descents : IDisposable
         if (evidence.Certificate.TryEmptyRow(SolverOptions.DefaultTolerance))
             return Replies.TryNone(data, x, evidence.Certificate, certificate);
         var start = new Suggestions(reply.Data.ConstraintCount, arena);
-        using var planner = new Planner(reply, new Shape(reply.Data, own.Dense, arena), evidence, start, NewOversight(reply));
+        using var planner =
+            new Planner(reply, new Shape(reply.Data, own.Dense, arena), evidence, start, NewOversight(reply));
         planner.Factor();
         Stop? stop = planner.Run();
         if (stop == Stop.TimeLimit)

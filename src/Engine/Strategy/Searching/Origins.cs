@@ -24,7 +24,8 @@ internal sealed class Origins
         double[] sizes =
         [
             .. plain.X.Select((value, j) => Math.Abs(value) * units.Reciprocals[j]),
-            .. Enumerable.Range(0, data.M).Where(data.Limits).Select(row => Math.Abs(data.Violation(row, 0)) / units.Norms[row]),
+            .. Enumerable.Range(0, data.M).Where(data.Limits)
+            .Select(row => Math.Abs(data.Violation(row, 0)) / units.Norms[row]),
         ];
         double[] usable = [.. sizes.Where(size => size > 0 && double.IsFinite(size)).Order()];
         reach = usable.Length > 0 ? usable[usable.Length * 3 / 4] : 1;
