@@ -81,6 +81,24 @@ public class UnitsTests(ITestOutputHelper output)
     }
 
     [Theory]
+    [InlineData(1)]
+    [InlineData(1e-16)]
+    [InlineData(1e-60)]
+    public void The_cost_of_a_variable_in_no_matrix_counts_in_any_units(double scale)
+    {
+        var problem = new Problem
+        {
+            G11 = new[,] { { 0, 0, 0 }, { 0, 2 * scale, scale }, { 0, scale, 2 * scale } },
+            Cx = [1e-6 * scale, -3 * scale, -3 * scale],
+            XLower = [-5, 0, 0],
+        };
+        Assert.InRange(Plain.Distance([-5, 1, 1], Solver.Solve(problem).EnsureOptimal().X), 0, 1e-12);
+        SolveResult wrong = Solver.Solve(problem);
+        (wrong.X[0], wrong.Multipliers.X[0]) = (0, 0);
+        Assert.Equal(CheckOutcome.Fails, Solver.Check(problem, wrong).Findings.Single(one => one.Claim == "dual").Outcome);
+    }
+
+    [Theory]
     [InlineData(1e-50)]
     [InlineData(1e-170)]
     public void A_saddle_is_no_minimum_however_flat(double entry)

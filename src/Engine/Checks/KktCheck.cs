@@ -140,7 +140,7 @@ internal sealed class KktCheck
         double balanced = data.Units.Reciprocals[variable] * unconstrainedTerms / Tolerances.Blur;
         if (balanced > 0)
             terms = Math.Min(terms, balanced + Tolerances.CancellingShare * terms);
-        return error / (terms + Floor(data.Units.Reciprocals[variable] * Scale.OfForces));
+        return error / (terms + GradientFloor(variable));
     }
 
     /// <summary>What the error of a constraint is relative to.</summary>
@@ -164,6 +164,13 @@ internal sealed class KktCheck
 
     // The cap keeps every error within the tolerance of 1 + its terms, which is what other checkers ask.
     private static double Floor(double typical) => Math.Min(1, Tolerances.NoiseFloor * typical);
+
+    // A cost is no noise, so whatever the units say, the floor must not hide it.
+    private double GradientFloor(int variable)
+    {
+        double floor = Floor(data.Units.Reciprocals[variable] * Scale.OfForces), cost = Math.Abs(data.C[variable]);
+        return SizeSample.IsComputedZero(cost, cost, Scale.OfCosts) ? floor : Math.Min(floor, cost / Tolerances.Blur);
+    }
 
     // Far out along a flat direction, the terms of Gz cancel and hide any error: a problem with no answer would pass.
     // So they count only as far as the costs, the multipliers and the held sides account for them.

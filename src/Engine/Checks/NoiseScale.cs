@@ -16,16 +16,21 @@ internal sealed class NoiseScale(ProblemData data, Arena arena)
 
     public double OfForces { get; private set; }
 
+    /// <summary>The largest cost, as the caller wrote it.</summary>
+    public double OfCosts { get; private set; }
+
     public void Measure(Vec z, Vec u, Vec gradientTerms)
     {
         Units units = data.Units;
         double leastCost = double.PositiveInfinity;
+        OfCosts = 0;
         for (int j = 0; j < data.N; j++)
         {
             double cost = Math.Abs(data.C[j]) * units.OfVariables[j];
             if (cost == 0)
                 continue;
             leastCost = Math.Min(leastCost, cost);
+            OfCosts = Math.Max(OfCosts, Math.Abs(data.C[j]));
 
             // A bound that holds a variable bears its cost, which then reaches nothing else.
             if (u[data.M + j] == 0)

@@ -51,6 +51,28 @@ internal sealed class Equilibration
             bool balances = half >= 0 && medians[half] > 0 && medians[half ^ 1] > 0;
             units[j] = scales[j] * (balances ? Math.Sqrt(medians[half ^ 1] / medians[half]) : 1);
         }
+
+        if (links.Counts.First(n).Span.Contains(0))
+            PlaceUnlinked(costs, units);
+    }
+
+    // A variable that is in no matrix has only its cost to go by, which is given the typical size of the others.
+    private void PlaceUnlinked(Vec costs, Vec units)
+    {
+        (int count, double largest) = (0, 0);
+        for (int j = 0; j < n; j++)
+        {
+            largest = Math.Max(largest, Math.Abs(costs[j]));
+            if (links.Counts[j] > 0 && costs[j] != 0)
+                samples[count++] = SizeSample.Mark(costs[j], costs[j] * units[j]);
+        }
+
+        double typical = SizeSample.Median(samples.First(count).Span);
+        for (int j = 0; j < n && typical > 0; j++)
+        {
+            if (links.Counts[j] == 0 && !SizeSample.IsComputedZero(costs[j], costs[j], largest))
+                units[j] = typical / Math.Abs(costs[j]);
+        }
     }
 
     // The zero rows of a block need not be read in each sweep.

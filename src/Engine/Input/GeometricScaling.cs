@@ -14,8 +14,9 @@ internal static class GeometricScaling
     // Entries that all lie within this factor of their lines' means need none of this.
     private const double WideSpread = 1e5;
 
-    // Entries that no scales bring this close are small in any units, as a kernel's tails and computed zeros are.
-    private const double OrdinarySpread = 1e4;
+    // Scales are taken if they bring the entries this close, or leave only this share of the digits between them.
+    // Otherwise the entries are small in any units, as a kernel's tails and computed zeros are.
+    private const double OrdinarySpread = 1e4, Unexplained = 0.2;
 
     // A slight pull toward the given scales, so that a long chain of entries cannot compound into overflow.
     private const double Anchor = 1e-3;
@@ -24,7 +25,8 @@ internal static class GeometricScaling
     public static bool Improve(in Blocks blocks, ProblemSize size, Slice<int> counts, Vec scales, Dense dense, Arena limit)
     {
         using var arena = new Arena(limit);
-        if (SmallestEntry(blocks, size, scales, arena) * WideSpread > 1)
+        double before = SmallestEntry(blocks, size, scales, arena);
+        if (before * WideSpread > 1)
             return false;
 
         int nodes = scales.Length;
@@ -54,7 +56,7 @@ internal static class GeometricScaling
 
         for (int node = 0; node < nodes; node++)
             scaled[node] = Units.Clamp(scales[node] * Math.Exp(change[node]));
-        if (SmallestEntry(blocks, size, scaled, arena) * OrdinarySpread < 1)
+        if (SmallestEntry(blocks, size, scaled, arena) < Math.Min(1 / OrdinarySpread, Math.Pow(before, Unexplained)))
             return false;
         scaled.CopyTo(scales);
         return true;
