@@ -4,7 +4,8 @@ using MinimaxQP.Memory;
 
 namespace MinimaxQP.Kernels;
 
-/// <summary>A 128-bit checksum of a matrix's bits. It is the same on any number of threads.</summary>
+/// <summary>A checksum of a matrix's bits, the same on any number of threads.</summary>
+/// <remarks>It misses an edit within one row once in 2³² times, and others more rarely.</remarks>
 internal static unsafe class Checksum
 {
     private const int MostParts = 64, EntriesOfPart = 1 << 16;

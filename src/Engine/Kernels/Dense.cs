@@ -275,10 +275,6 @@ internal sealed class Dense(SerialKernels kernels, int threads) : IPageLoader
     /// <summary>How many threads a pass over this many entries can use.</summary>
     public int PassSharers(long entries) => (int)Math.Clamp(2 * entries / SharedPass, 1, threads);
 
-    /// <summary>Into how many parts to cut such a pass.</summary>
-    public int PassParts(long entries) =>
-        (int)Math.Max(entries / LongestPass, entries > 16 * SharedPass ? 4 * threads : PassSharers(entries));
-
     public void Run<TJob>(TJob job, int parts)
         where TJob : unmanaged, IJob
     {
@@ -303,7 +299,8 @@ internal sealed class Dense(SerialKernels kernels, int threads) : IPageLoader
     private int Sharers(long multiplications) => (int)Math.Clamp(2 * multiplications / SharedProduct, 1, threads);
 
     private Cut CutPass<T>(in Matrix<T> a, int length)
-        where T : unmanaged => new(length, PassParts(a.Size), Line);
+        where T : unmanaged =>
+        new(length, Math.Max(a.Size / LongestPass, a.Size > 16 * SharedPass ? 4 * threads : PassSharers(a.Size)), Line);
 
     // Long runs of each row keep the hardware prefetcher ahead.
     private Cut CutColumns<T>(in Matrix<T> a)

@@ -5,12 +5,15 @@ namespace MinimaxQP.Kernels;
 
 /// <summary>
 /// Products with a matrix and its transpose together. A large one runs at the speed of memory, so it is read only once:
-/// each thread takes some rows, and keeps column sums of its own, which are then added up in order.
+/// each part takes some rows, and keeps column sums of its own, which are then added up in order.
 /// </summary>
 internal static class TwoWay
 {
     // Below these, the matrix stays in the cache, or a part's own column sums cost as much as its rows.
     private const int FewestEntries = 1 << 16, FewestRowsOfPart = 64;
+
+    // The cut ignores the number of threads, so that the sums do too.
+    private const int EntriesOfPart = 1 << 15, MostParts = 32;
 
     /// <summary>rows.Sums += a·columns.Values, and columns.Sums += aᵀ·rows.Values.</summary>
     public static void Add(Dense dense, in Matrix a, in Way rows, in Way columns)
@@ -45,7 +48,8 @@ internal static class TwoWay
     private static void Run(Dense dense, in Operands operands, int rows, long entries)
     {
         dense.Operations?.Add(2.0 * entries);
-        int parts = Math.Clamp(dense.PassParts(entries), 1, Math.Max(1, rows / FewestRowsOfPart));
+        long wanted = Math.Clamp(Math.Min(entries / EntriesOfPart, rows / FewestRowsOfPart), 1, MostParts);
+        int parts = 1 << int.Log2((int)wanted);
         Matrix own = dense.Scratch(2 * parts, operands.A.Columns);
         dense.Run(new Job(operands, rows, own), parts);
         for (int part = 0; part < parts; part++)
