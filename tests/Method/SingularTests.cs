@@ -44,6 +44,25 @@ public class SingularTests
     }
 
     [Theory]
+    [InlineData(400, 1.5e-6, 1e4)]
+    [InlineData(400, 9e-8, 3.9e4)]
+    [InlineData(10, 3e-7, 790)]
+    public void Slight_wrong_curvature_with_room_to_matter_is_never_global(int order, double excess, double box)
+    {
+        double[][] block = Plain.Table(order, order, (i, j) => i == j ? 1 : i + j == 1 ? 1 + excess : 0);
+        double[] Each(Func<int, double> entry) => [.. Enumerable.Range(0, order).Select(entry)];
+        var free = new Problem { G11 = block, Cx = Each(j => j < 2 ? 0 : -1) };
+        SolveResult boxed = Solver.Solve(free with { XLower = Each(_ => -box), XUpper = Each(_ => box) });
+        Assert.Equal(SolveScope.Local, boxed.Scope);
+        if (excess < 2e-7)
+            return;
+        Assert.Equal(-excess * box * box - (order - 2) / 2.0, boxed.Objective!.Value, 1e-6);
+        Assert.Equal(SolveStatus.Unbounded, Solver.Solve(free).Status);
+        var opposite = new Problem { G22 = Plain.Table(order, order, (i, j) => -block[i][j]) };
+        Assert.Equal(SolveStatus.UnsupportedCurvature, Solver.Solve(opposite).Status);
+    }
+
+    [Theory]
     [InlineData(1)]
     [InlineData(-1)]
     public void A_singular_covariance_in_single_precision_counts_as_singular(int sign)

@@ -19,7 +19,7 @@ internal static class LeastCurvature
         dense.Copy(1, data.G11, curvature);
         bool isOfGamma = !data.G12.IsEmpty && AddReply(data, curvature, dense, arena);
         var factor = new ShiftedFactor(dense, arena, data.Nx);
-        if (factor.Factor(1, curvature, ShiftedFactor.OfRoundedData(data.Nx)) is null)
+        if (factor.Factor(1, curvature, Tolerances.RoundedData) is null)
             return null;
 
         // Bisection on the least shift that makes it semidefinite, below the bound that the largest entry gives.

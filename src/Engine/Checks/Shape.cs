@@ -1,6 +1,7 @@
 using MinimaxQP.Input;
 using MinimaxQP.Kernels;
 using MinimaxQP.Memory;
+using MinimaxQP.Numerics;
 
 namespace MinimaxQP.Checks;
 
@@ -10,7 +11,10 @@ internal enum Bend
     /// <summary>It curves the wrong way.</summary>
     Wrong,
 
-    /// <summary>Semidefinite but for the rounding of its entries to a few digits, so it counts as singular.</summary>
+    /// <summary>Semidefinite but for the errors that single precision leaves in a long row.</summary>
+    Coarse,
+
+    /// <summary>Semidefinite but for the rounding of its entries to eight digits, so it counts as singular.</summary>
     Rounded,
 
     /// <summary>Semidefinite to working precision.</summary>
@@ -20,15 +24,14 @@ internal enum Bend
 /// <summary>What the problem's matrices say of its convexity. Each question is worked out when first asked.</summary>
 internal sealed class Shape(ProblemData data, Dense dense, Arena arena)
 {
-    // Of the point's size. The wrong curvature counts with the square of the distance.
-    private const double FarthestConfinement = 100;
-
     private Bend? ofX, ofY;
     private bool hasFactor;
 
-    public Bend OfX => ofX ??= Classify(1, data.G11);
+    /// <summary>A coarse G11 counts as wrong, since the routes and the checks can take any G11 as it is.</summary>
+    public Bend OfX => ExactlyOfX == Bend.Coarse ? Bend.Wrong : ExactlyOfX;
 
-    public Bend OfY => ofY ??= Classify(-1, data.G22);
+    /// <summary>A coarse G22 counts as rounded, since nothing could be solved otherwise.</summary>
+    public Bend OfY => ExactlyOfY == Bend.Coarse ? Bend.Rounded : ExactlyOfY;
 
     /// <summary>The variable at which a block was last found to curve the wrong way, counted within its player.</summary>
     public int WrongAt { get; private set; }
@@ -36,21 +39,22 @@ internal sealed class Shape(ProblemData data, Dense dense, Arena arena)
     /// <summary>Whether, given a concave maximiser, every stationary point is a minimax point.</summary>
     public bool IsConvex => !data.HasCoupledRows && OfX != Bend.Wrong;
 
+    private Bend ExactlyOfX => ofX ??= Classify(1, data.G11);
+
+    private Bend ExactlyOfY => ofY ??= Classify(-1, data.G22);
+
     public void Forget() => (ofX, ofY, hasFactor) = (null, null, false);
 
     /// <summary>Records what a saddle factor has shown.</summary>
     public void NoteFactor() => (hasFactor, ofY, ofX) = (true, Bend.Right, data.G12.IsEmpty ? Bend.Right : ofX);
 
-    /// <summary>
-    /// Whether that proves the point global. Curvature of the wrong sign, however slight, wins in the end along a ray, so
-    /// a rounded block needs its variables to be confined, and not far beyond the point itself.
-    /// </summary>
-    public bool ProvesGlobal(ReadOnlySpan<double> x, ReadOnlySpan<double> y) =>
-        !data.HasCoupledRows && IsRightOnEqualities(OfX, 1, x) && (OfY != Bend.Rounded || IsConfined(-1, y));
+    /// <summary>Whether that proves the point global.</summary>
+    public bool ProvesGlobal(ReadOnlySpan<double> x, ReadOnlySpan<double> y) => !data.HasCoupledRows
+        && IsRightOnEqualities(ExactlyOfX, 1, x) && (OfY != Bend.Rounded || IsConfined(ExactlyOfY, -1, y));
 
     private bool IsRightOnEqualities(Bend bend, int sign, ReadOnlySpan<double> point)
     {
-        if (bend == Bend.Right || (bend == Bend.Rounded && IsConfined(sign, point)))
+        if (bend == Bend.Right || (bend != Bend.Wrong && IsConfined(bend, sign, point)))
             return true;
 
         // With a saddle factor the solve is quick, and a proof that costs several factors is left to be asked for.
@@ -69,32 +73,18 @@ internal sealed class Shape(ProblemData data, Dense dense, Arena arena)
         var factor = new ShiftedFactor(dense, own, curved.Block.Rows);
         if (factor.Factor(sign, curved.Block, ShiftedFactor.Rounding(curved.Block.Rows)) is null)
             return Bend.Right;
-        if (factor.Factor(sign, curved.Block, ShiftedFactor.OfRoundedData(curved.Block.Rows)) is not { } row)
+        if (factor.Factor(sign, curved.Block, Tolerances.RoundedData) is null)
             return Bend.Rounded;
+        if (factor.FactorRounded(sign, curved.Block) is not { } row)
+            return Bend.Coarse;
         WrongAt = curved.VariableAt(row);
         return Bend.Wrong;
     }
 
-    // Whether each variable with curvature has two bounds, or one and a row that closes it in, as a budget does.
-    private bool IsConfined(int sign, ReadOnlySpan<double> point)
+    private bool IsConfined(Bend bend, int sign, ReadOnlySpan<double> point)
     {
-        (Matrix block, int first) = sign > 0 ? (data.G11, 0) : (data.G22, data.Nx);
-        double reach = 0;
-        for (int j = 0; j < point.Length; j++)
-            reach += FarthestConfinement * Math.Abs(point[j]) * data.Units.Reciprocals[first + j];
-        bool IsNear(int constraint, double sign) =>
-            Math.Abs(data.Side(constraint, sign)) <= reach * data.Units.Norms[constraint];
-        bool[] confined = [.. Enumerable.Range(data.M, data.N).Select(bound => IsNear(bound, 1) && IsNear(bound, -1))];
-        for (int row = 0; row < data.M; row++)
-        {
-            int[] used = [.. Enumerable.Range(0, data.N).Where(j => data.Coefficient(row, j) != 0)];
-            bool Closes(int side) =>
-                IsNear(row, side) && used.All(j => IsNear(data.M + j, -side * data.Coefficient(row, j)));
-            if (Closes(1) || Closes(-1))
-                Array.ForEach(used, j => confined[j] = true);
-        }
-
-        return Enumerable.Range(0, block.Rows).All(j => block[j, j] == 0 || confined[first + j]);
+        double share = Tolerances.RoundedData * (bend == Bend.Coarse ? Math.Sqrt(point.Length) : 1);
+        return new Confinement(data, sign).Holds(share, point);
     }
 
     /// <summary>A block without the lines that are zeros, which are most of a linear program's.</summary>

@@ -19,11 +19,6 @@ internal sealed class ShiftedFactor(Dense dense, Arena arena, int order)
 
     public static double Rounding(int order) => Tolerances.CholeskyRounding * Math.Max(order, 16);
 
-    /// <summary>
-    /// The share that rounded data need: the errors of a row's entries add up as the root of their number.
-    /// </summary>
-    public static double OfRoundedData(int order) => Tolerances.RoundedData * Math.Sqrt(order);
-
     /// <summary>Factors sign·matrix. Returns null, or the row at which it is shown not to be semidefinite.</summary>
     /// <param name="sign">±1.</param>
     /// <param name="matrix">Its lower triangle is read. An empty one is zeros.</param>
@@ -56,6 +51,14 @@ internal sealed class ShiftedFactor(Dense dense, Arena arena, int order)
 
         IsDefinite = !hasZeros && Triangle.EstimateCondition(diagonal, scratch).Condition * share < 0.01;
         return null;
+    }
+
+    /// <summary>The same for data in single precision, whose errors grow as the root of a row's non-zero entries.</summary>
+    public int? FactorRounded(int sign, in Matrix matrix)
+    {
+        for (int i = 0; i < matrix.Rows; i++)
+            scratch[i] = Math.Abs(matrix[i, i]) * Math.Sqrt(order - matrix.Row(i).Span.Count(0));
+        return Factor(sign, matrix, Tolerances.RoundedData, matrix.IsEmpty ? default : scratch);
     }
 
     public void Solve(Vec x)

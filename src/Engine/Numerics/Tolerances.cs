@@ -29,6 +29,9 @@ internal static class Tolerances
     /// <summary>Of the diagonal: the error of an entry that was computed in single precision.</summary>
     public const double RoundedData = 1e-7;
 
+    /// <summary>Of the objective's terms: the most that such errors may hide below a point called global.</summary>
+    public const double RoundedGain = 1e-4;
+
     // The check.
 
     /// <summary>Of a sum's own terms: the error of adding them up, and of rounding each factor once.</summary>

@@ -1,0 +1,61 @@
+using MinimaxQP.Input;
+using MinimaxQP.Numerics;
+
+namespace MinimaxQP.Checks;
+
+/// <summary>
+/// Curvature of the wrong sign, however slight, wins in the end along a ray. So a block that is semidefinite only but for
+/// rounding proves a point global only if the constraints leave that curvature too little room to matter.
+/// </summary>
+/// <param name="data">The problem, which has no coupled rows.</param>
+/// <param name="sign">+1 for the minimiser, and −1 for the maximiser.</param>
+internal readonly struct Confinement(ProblemData data, int sign)
+{
+    private Matrix Block => sign > 0 ? data.G11 : data.G22;
+
+    private int First => sign > 0 ? 0 : data.Nx;
+
+    /// <summary>Whether a wrong curvature of this share of the diagonal gains next to nothing, anywhere allowed.</summary>
+    public bool Holds(double share, ReadOnlySpan<double> point)
+    {
+        var gains = new double[point.Length];
+        double terms = 0, inRows = 0;
+        for (int j = 0; j < point.Length; j++)
+        {
+            int bound = data.M + First + j;
+            gains[j] = Gain(j, Math.Max(data.Upper[bound] - point[j], point[j] - data.Lower[bound]));
+            terms += Math.Abs(point[j] * data.C[First + j]);
+            for (int k = 0; k < point.Length; k++)
+                terms += Math.Abs(point[j] * Block[j, k] * point[k]);
+        }
+
+        for (int row = 0; row < data.M; row++)
+            inRows += TakeClosedIn(row, 1, gains) + TakeClosedIn(row, -1, gains);
+        return share * (inRows + gains.Sum()) <= Tolerances.RoundedGain * terms;
+    }
+
+    private double Gain(int variable, double distance) =>
+        Block[variable, variable] == 0 ? 0 : Math.Abs(Block[variable, variable]) * distance * distance / 2;
+
+    // A row and its variables' bounds may close in a simplex, as a budget does. No two points of that are further apart
+    // than two of its corners. If that bounds their gain better, it is returned in place of theirs.
+    private double TakeClosedIn(int row, int side, double[] gains)
+    {
+        (double room, double separately, double atCorner) = (side * data.Side(row, side), 0, 0);
+        for (int j = 0; j < gains.Length && double.IsFinite(room); j++)
+        {
+            double entry = side * data.Coefficient(row, First + j);
+            if (entry == 0)
+                continue;
+            room -= entry * data.Side(data.M + First + j, -entry);
+            (separately, atCorner) = (separately + gains[j], Math.Max(atCorner, Gain(j, 1 / entry)));
+        }
+
+        double together = 2 * atCorner * room * room;
+        if (!(together < separately))
+            return 0;
+        for (int j = 0; j < gains.Length; j++)
+            gains[j] = data.Coefficient(row, First + j) == 0 ? gains[j] : 0;
+        return together;
+    }
+}
