@@ -81,7 +81,7 @@ public sealed record SolverOptions
     /// <summary>How many descents a search makes; by default 4 for each entry of x, from 160 to 512.</summary>
     public int? Starts { get; init; }
 
-    /// <summary>The seed of a search's starts. The same seed gives the same answer on any number of threads.</summary>
+    /// <summary>The seed of a search's starts. It gives the same answer, to rounding, on any number of threads.</summary>
     public int Seed { get; init; }
 
     /// <summary>Told of each phase, and about ten times a second within one, on the solving thread.</summary>
