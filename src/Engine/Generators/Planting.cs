@@ -90,12 +90,7 @@ internal static class Planting
             dense.Watch.Check();
             (Vec row, double sum, double lost) = (matrix.Row(i), target[i], 0);
             for (int j = 0; j < row.Length; j++)
-            {
-                double term = -row[j] * vector[j], next = sum + term, added = next - sum;
-                lost += sum - (next - added) + (term - added);
-                sum = next;
-            }
-
+                ExactSums.Add(-row[j] * vector[j], ref sum, ref lost);
             target[i] = sum + lost;
         }
     }
