@@ -27,7 +27,7 @@ internal sealed class RowBasis(ProblemData data, Triangle<double> l, Dense dense
     public bool Span(ProgressMeter? meter)
     {
         columnSizes.Clear();
-        List<int> waiting = [.. Enumerable.Range(0, data.ConstraintCount).Where(c => data.InvolvesY(c) && data.Limits(c))];
+        List<int> waiting = [.. data.MaximiserLimits()];
         foreach (double shortest in (ReadOnlySpan<double>)[ShortRemainder, Tolerances.Dependent])
         {
             List<int> later = [];

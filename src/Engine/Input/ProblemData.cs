@@ -88,7 +88,15 @@ internal sealed class ProblemData : IDisposable
         (Upper[constraint] < double.PositiveInfinity || Lower[constraint] > double.NegativeInfinity)
         && !IsEmptyRow(constraint);
 
-    /// <summary>Lists those that do, of one player or of both, and returns their number.</summary>
+    /// <summary>The constraints that limit the maximiser's reply.</summary>
+    public IEnumerable<int> MaximiserLimits() =>
+        Enumerable.Range(0, ConstraintCount).Where(constraint => InvolvesY(constraint) && Limits(constraint));
+
+    /// <summary>The rows that limit the minimiser, without its bounds.</summary>
+    public IEnumerable<int> MinimiserRows() => Enumerable.Range(0, M).Where(row => !InvolvesY(row) && Limits(row));
+
+    /// <summary>Lists the limits of one player or of both, and returns their number.</summary>
+    /// <remarks>It spells out <see cref="Limits"/> over spans, since every solve runs it on every constraint.</remarks>
     public int ListLimits(bool? ofMaximiser, Span<int> list)
     {
         ReadOnlySpan<double> lower = Lower.Span, upper = Upper.Span[..lower.Length];

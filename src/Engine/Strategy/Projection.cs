@@ -13,7 +13,7 @@ internal static class Projection
     public static double[]? Nearest(Bench bench, ReadOnlySpan<double> x)
     {
         ProblemData data = bench.Data;
-        int[] rows = [.. Enumerable.Range(0, data.M).Where(row => !data.InvolvesY(row) && data.Limits(row))];
+        int[] rows = [.. data.MinimiserRows()];
         if (rows.Length == 0)
         {
             return

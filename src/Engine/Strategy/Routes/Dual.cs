@@ -20,12 +20,12 @@ internal sealed class Dual
     public Dual(Bench bench, double farthest)
     {
         ProblemData data = bench.Data;
-        (int nx, int ny, int m) = data.Size;
-        Forces = [.. Enumerable.Range(0, data.ConstraintCount).Where(c => data.InvolvesY(c) && data.Limits(c))
+        (int nx, int ny, _) = data.Size;
+        Forces = [.. data.MaximiserLimits()
             .SelectMany(c => data.IsEquality(c) ? [(c, 1)] : new[] { (Constraint: c, Side: 1), (Constraint: c, Side: -1) })
             .Where(force => force.Item2 * data.Side(force.Item1, force.Item2) < farthest || data.IsEquality(force.Item1))];
         Curved = [.. Enumerable.Range(0, data.G22.Rows).Where(j => data.G22[j, j] != 0)];
-        Rows = [.. Enumerable.Range(0, m).Where(row => !data.InvolvesY(row) && data.Limits(row))];
+        Rows = [.. data.MinimiserRows()];
 
         // A problem needs a variable, even if it is in nothing.
         int variables = Math.Max(1, nx + Forces.Length + Curved.Length);

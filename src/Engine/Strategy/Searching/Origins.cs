@@ -20,7 +20,7 @@ internal sealed class Origins
     public Origins(Bench bench, SolveResult plain, int seed)
     {
         (data, this.seed, units) = (bench.Data, seed, bench.Data.Equilibrated(bench.Dense));
-        limits = [.. Enumerable.Range(0, data.ConstraintCount).Where(c => data.InvolvesY(c) && data.Limits(c))];
+        limits = [.. data.MaximiserLimits()];
         double[] sizes =
         [
             .. plain.X.Select((value, j) => Math.Abs(value) * units.Reciprocals[j]),
