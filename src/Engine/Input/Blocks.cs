@@ -1,5 +1,4 @@
 using MinimaxQP.Kernels;
-using MinimaxQP.Kernels.Managed;
 
 namespace MinimaxQP.Input;
 

@@ -1,7 +1,6 @@
 using MinimaxQP.Factors;
 using MinimaxQP.Input;
 using MinimaxQP.Kernels;
-using MinimaxQP.Kernels.Managed;
 using MinimaxQP.Memory;
 using MinimaxQP.Steps;
 

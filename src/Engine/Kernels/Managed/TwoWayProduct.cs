@@ -5,14 +5,6 @@ using MinimaxQP.Memory;
 namespace MinimaxQP.Kernels.Managed;
 
 /// <summary>
-/// One side of a two-way product: the vector that belongs to it, and its sums with the size of their terms.
-/// </summary>
-internal readonly record struct Way(Vec Values, Vec Sums, Vec Terms)
-{
-    public Way From(int start) => new(Values.From(start), Sums.From(start), Terms.From(start));
-}
-
-/// <summary>
 /// a·x and aᵀ·w from one reading of a, four rows at a time. The rows' sums take the columns' values, and the reverse.
 /// </summary>
 internal static unsafe class TwoWayProduct<TLanes, TVector>
